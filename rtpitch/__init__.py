@@ -6,14 +6,14 @@ The names here are the public interface; the submodules may change between relea
 from typing import TYPE_CHECKING, Any
 
 from rtpitch.errors import RtpitchError
-from rtpitch.frames import Frame, Source
+from rtpitch.frames import Frame, Note, Source
 from rtpitch.positions import Position
 
 if TYPE_CHECKING:
     from rtpitch.engine import Engine
 
 __version__ = "0.1.0"
-__all__ = ["Engine", "Frame", "Position", "RtpitchError", "Source"]
+__all__ = ["Engine", "Frame", "Note", "Position", "RtpitchError", "Source"]
 
 
 def __getattr__(name: str) -> Any:

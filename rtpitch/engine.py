@@ -1,6 +1,7 @@
 """Blocks of audio in, frames of pitches out."""
 
 from collections.abc import Iterable
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,26 @@ from numpy.typing import ArrayLike, NDArray
 from rtpitch import limits
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import make_stream, reset_stream, samples_by_hop
-from rtpitch.errors import RtpitchError, require_number, require_whole
-from rtpitch.frames import Frame, Source
+from rtpitch.errors import RtpitchError, known_name, require_number, require_whole
+from rtpitch.frames import Frame, Note, Source
 from rtpitch.methods import DEFAULT_METHOD, make_method
 from rtpitch.methods.protocol import Setup
+from rtpitch.notes.observation import NO_POSITION, SOURCE_FIELDS
+from rtpitch.notes.stage import make_note_stage, reset_note_stage
+from rtpitch.notes.tracks import NOTE_FIELDS
 from rtpitch.positions import Position, pitch_range
-from rtpitch.tracking import NO_POSITION, make_tracker, reset_tracker
+from rtpitch.profiles import checked_profile
+from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES
+
+_F0 = itemgetter(1)
 
 
 class Engine:
     """A causal pitch tracker that yields one frame for every 15 ms of input.
 
     Leave `positions` out when the panning is unknown, and `polyphony` to have the number of
-    sources detected. Further keywords go to the method, such as `codebook=` for `hansen`.
+    sources detected. `profile` names what is played, such as guitar or voice. Further keywords
+    go to the method, such as `codebook=` for `hansen`.
     Creating an engine allocates and compiles, so do it before the audio starts.
     """
 
@@ -37,6 +45,8 @@ class Engine:
         fmax: float | None = None,
         gate_db: float = limits.DEFAULT_GATE_DB,
         sensitivity: float = limits.DEFAULT_SENSITIVITY,
+        profile: str | None = None,
+        response: str = DEFAULT_RESPONSE,
         **options: object,
     ) -> None:
         rates = limits.MIN_SAMPLE_RATE, limits.MAX_SAMPLE_RATE
@@ -45,15 +55,17 @@ class Engine:
         if polyphony is not None:
             polyphony = require_whole("polyphony", polyphony, 1, limits.MAX_SOURCES)
         pitch_range(fmin, fmax)
-        self._setup = Setup(rate, channels, _checked(positions, channels), polyphony, fmin, fmax)
+        placed, profile = _checked(positions, channels), checked_profile(profile)
+        self._setup = Setup(rate, channels, placed, polyphony, fmin, fmax, profile)
         self._method = make_method(method, self._setup, options)
         self._stream = make_stream(rate, channels, self._method.rate, self._method.history)
-        self._tracker = make_tracker(self.positions)
+        self._stage = make_note_stage(self._setup.bounds)
+        self._sources = self._stage.observations[SOURCE_FIELDS]
+        self._notes, self._note_count = self._stage.notes[NOTE_FIELDS], self._stage.counts["notes"]
+        self.response = response
         self.gate_db = gate_db
         self.sensitivity = sensitivity
-        self._hop = compile_for(
-            self._method.hop, self._stream, 0, self._method.state, self._tracker
-        )
+        self._hop = compile_for(self._method.hop, self._stream, 0, self._method.state, self._stage)
         self.reset()
 
     @property
@@ -97,10 +109,20 @@ class Engine:
     def sensitivity(self, value: float) -> None:
         self._stream.status["sensitivity"] = require_number("sensitivity", value, 0, 1)
 
+    @property
+    def response(self) -> str:
+        """How long a doubtful note may wait: fast, balanced or careful. May be set at any time."""
+        return self._response
+
+    @response.setter
+    def response(self, value: str) -> None:
+        self._response = known_name("response", value, RESPONSES)
+        self._stage.response[0] = tuple(RESPONSES[self._response])
+
     def reset(self) -> None:
         """Start a new stream, keeping the settings."""
         reset_stream(self._stream)
-        reset_tracker(self._tracker)
+        reset_note_stage(self._stage)
         self._method.reset()
         self._hops = self._filled = 0
         self._wanted = samples_by_hop(1, self.sample_rate)
@@ -136,13 +158,18 @@ class Engine:
         return block.T
 
     def _next_frame(self) -> Frame:
-        count = self._hop(self._stream, self._filled, self._method.state, self._tracker)
-        notes = sorted(self._tracker.notes[:count].tolist(), key=lambda note: note[1])
+        count = self._hop(self._stream, self._filled, self._method.state, self._stage)
         sources = [
-            Source(note_id, f0, confidence, level, None if at == NO_POSITION else at, brightness)
-            for note_id, f0, confidence, level, at, brightness, _ in notes
+            Source(source_id, f0, confidence, level, None if at == NO_POSITION else at, brightness)
+            for source_id, f0, confidence, level, at, brightness in sorted(
+                self._sources[:count].tolist(), key=_F0
+            )
         ]
-        frame = Frame(self._hops * limits.HOP_MS / 1000, tuple(sources))
+        notes = [
+            Note(*note[:7], None if note[7] == NO_POSITION else note[7], note[8])  # type: ignore[call-arg]
+            for note in sorted(self._notes[: self._note_count[0]].tolist(), key=_F0)
+        ]
+        frame = Frame(self._hops * limits.HOP_MS / 1000, tuple(sources), tuple(notes))
         self._hops += 1
         rate = self._setup.sample_rate
         self._wanted = samples_by_hop(self._hops + 1, rate) - samples_by_hop(self._hops, rate)

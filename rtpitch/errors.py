@@ -2,7 +2,7 @@
 
 import difflib
 import numbers
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class RtpitchError(ValueError):
@@ -33,6 +33,13 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> RtpitchError:
     hint = f"did you mean {nearest[0]!r}? " if nearest else ""
     offer = f"choose from {', '.join(choices)}" if choices else "there are none to choose from"
     return RtpitchError(f"unknown {kind} {name!r}; {hint}{offer}")
+
+
+def known_name(kind: str, name: object, known: Collection[str]) -> str:
+    """Return `name` as `known` spells it, whatever its case and the spaces around it."""
+    if isinstance(name, str) and (plain := name.strip().lower()) in known:
+        return plain
+    raise unknown_name(kind, name, known)
 
 
 def printable(text: str) -> str:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """One sounding note."""
+    """A pitch that is heard in one frame. It may not be a note yet."""
 
     id: int
-    """The same for as long as the note lasts; a re-struck note gets a new one."""
+    """The same for as long as it lasts, and that of its `Note`. A restrike gives a new one."""
     f0: float
     """Hz."""
     confidence: float = 1.0
@@ -22,10 +22,35 @@ class Source:
 
 
 @dataclass(frozen=True, slots=True)
+class Note:
+    """A note that is being played. It starts in the first frame that lists it."""
+
+    id: int
+    """No other note of the stream has it."""
+    f0: float
+    """Hz, now."""
+    nominal_f0: float
+    """Hz, without scoop or vibrato. In the note's first frame, this gives its key."""
+    onset: float
+    """When it was played, on the clock of `Frame.time`."""
+    attack_db: float = 0.0
+    """The level at the peak of its attack, as foreseen at its start. This gives its velocity."""
+    level_db: float = 0.0
+    """The level now."""
+    confidence: float = 1.0
+    """That of its source; 0 while it is held over a frame or two in which it is not heard."""
+    position: int | None = None
+    """Where it started."""
+    brightness: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
 class Frame:
-    """The notes that sound in one 30 ms frame."""
+    """What sounds in one 30 ms frame."""
 
     time: float
     """Seconds from the stream's start to the frame's centre, counted in samples."""
     sources: tuple[Source, ...] = ()
     """From the lowest pitch to the highest."""
+    notes: tuple[Note, ...] = ()
+    """Likewise. A note has ended when a frame no longer lists it."""

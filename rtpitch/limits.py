@@ -6,8 +6,9 @@ FRAME_SECONDS = 2 * HOP_SECONDS
 
 MIN_SAMPLE_RATE = 8_000
 MAX_SAMPLE_RATE = 192_000
-MIN_F0_HZ = 40.0
-MAX_F0_HZ = 2100.0
+MIN_F0_HZ = 26.5  # A0 to C8, with half a semitone to spare
+MAX_F0_HZ = 4320.0
+PAPERS_RANGE_HZ = 40.0, 2100.0  # what the papers' methods can search
 MAX_SOURCES = 8
 MAX_POSITIONS = 8
 MAX_DELAY_MS = 40.0

@@ -5,14 +5,16 @@ from dataclasses import KW_ONLY, dataclass
 
 from rtpitch import limits
 from rtpitch.errors import RtpitchError, require_number, require_whole
+from rtpitch.profiles import checked_profile
 
 
 @dataclass(frozen=True)
 class Position:
     """A panning position: 0° is left, 45° centre, 90° right.
 
-    A positive `delay_ms` makes the right channel late. `fmin`, `fmax` and `polyphony` limit
-    what is reported from it; `channel` (1 to 16) and `transpose` (semitones) shape its MIDI.
+    A positive `delay_ms` makes the right channel late. `profile` names what is played there, and
+    `fmin`, `fmax` and `polyphony` limit what is reported from it; `channel` (1 to 16) and
+    `transpose` (semitones) shape its MIDI.
     """
 
     angle: float
@@ -24,6 +26,7 @@ class Position:
     polyphony: int | None = None
     channel: int | None = None
     transpose: int = 0
+    profile: str | None = None
 
     def __post_init__(self) -> None:
         require_number("angle", self.angle, 0, 90, "degrees")
@@ -31,6 +34,7 @@ class Position:
         if not isinstance(self.name, str) or len(self.name) > limits.MAX_NAME_LENGTH:
             raise RtpitchError(f"name must be text of up to {limits.MAX_NAME_LENGTH} characters")
         pitch_range(self.fmin, self.fmax)
+        object.__setattr__(self, "profile", checked_profile(self.profile))
         for field, low, high in (
             ("polyphony", 1, limits.MAX_SOURCES),
             ("channel", 1, 16),
@@ -48,10 +52,12 @@ class Position:
 def pitch_range(
     fmin: float | None,
     fmax: float | None,
-    default: tuple[float, float] = (limits.MIN_F0_HZ, limits.MAX_F0_HZ),
+    default: tuple[float, float] | None = None,
+    *,
+    bounds: tuple[float, float] = (limits.MIN_F0_HZ, limits.MAX_F0_HZ),
 ) -> tuple[float, float]:
-    """Check a range of pitches in Hz, taking a missing end from `default`."""
-    bounds = limits.MIN_F0_HZ, limits.MAX_F0_HZ
+    """Check a range of pitches in Hz, taking a missing end from `default` or else `bounds`."""
+    default = default or bounds
     low = default[0] if fmin is None else require_number("fmin", fmin, *bounds, "Hz")
     high = default[1] if fmax is None else require_number("fmax", fmax, *bounds, "Hz")
     if low >= high:

@@ -1,5 +1,6 @@
-from rtpitch.positions import Position
 from rtpitch.tracking import NO_POSITION, make_tracker, track
+
+from rtpitch.positions import Position
 
 
 def ids(*frames, positions=()):

@@ -9,8 +9,8 @@ import numpy as np
 from rtpitch import limits
 from rtpitch.dsp.jit import Doubles, Records, kernel
 from rtpitch.errors import require_number
+from rtpitch.notes.observation import NO_POSITION
 from rtpitch.positions import Position
-from rtpitch.tracking import NO_POSITION
 
 RATE = 16_000
 FFT_SIZE = 4096

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from rtpitch.dsp.stream import Stream
+from rtpitch.notes.stage import Bounds, NoteStage
 from rtpitch.positions import Position
-from rtpitch.tracking import Tracker
+from rtpitch.profiles import PROFILES
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,27 @@ class Setup:
     polyphony: int | None  # exactly this many sources; None: detect the number
     fmin: float | None  # None: the method's own default
     fmax: float | None
+    profile: str | None = None
+
+    @property
+    def profiles(self) -> list[str | None]:
+        """What is played at each position, or everywhere if there are none."""
+        return [position.profile or self.profile for position in self.positions] or [self.profile]
+
+    @property
+    def bounds(self) -> list[Bounds]:
+        """What may be reported from each. A setting overrides the profile that stands beside it."""
+        everywhere = Bounds(*PROFILES[self.profile]) if self.profile else Bounds()
+        if self.profile:  # otherwise the method alone keeps to the settings
+            everywhere = _overridden(everywhere, self)
+        return [
+            _overridden(Bounds(*PROFILES[each.profile]) if each.profile else everywhere, each)
+            for each in self.positions
+        ] or [everywhere]
+
+
+def _overridden(bounds: Bounds, by: Setup | Position) -> Bounds:
+    return Bounds(by.fmin or bounds.fmin, by.fmax or bounds.fmax, by.polyphony or bounds.polyphony)
 
 
 class Method(Protocol):
@@ -28,9 +50,9 @@ class Method(Protocol):
     because Numba cannot cache a kernel that takes another as an argument:
 
         @kernel
-        def hop(stream, count, state, tracker):
-            found = estimate(stream, state, tracker.notes) if advance(stream, count) else 0
-            return track(tracker, found)
+        def hop(stream, count, state, stage):
+            found = estimate(stream, state, stage.observations) if advance(stream, count) else 0
+            return decide_notes(stage, found)
     """
 
     rate: int
@@ -45,8 +67,8 @@ class Method(Protocol):
         """A named tuple of everything that `hop` reads and writes, allocated once."""
 
     @property
-    def hop(self) -> Callable[[Stream, int, Any, Tracker], int]:
-        """The one compiled call a hop. It returns the number of notes in `tracker.notes`."""
+    def hop(self) -> Callable[[Stream, int, Any, NoteStage], int]:
+        """The one compiled call a hop. It returns the number of sources in `stage.observations`."""
 
     def reset(self) -> None:
         """Forget the past, in place."""

@@ -12,6 +12,7 @@ from rtpitch import __version__
 from rtpitch.dsp.harmonics import FRAME, MAX_HARMONICS, ORDER_PENALTY, RATE, TOP_HZ
 from rtpitch.dsp.jit import Doubles, Floats
 from rtpitch.errors import RtpitchError, require_whole
+from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods.hansen.codebook import MAX_CODEWORDS
 from rtpitch.modelfile import Model
 from rtpitch.positions import pitch_range
@@ -37,7 +38,7 @@ def train_codebook(
     """Cluster the notes from `fmin` to `fmax`. One that cannot be used is passed to `warn`."""
     require_whole("size", size, 1, MAX_CODEWORDS)
     require_whole("seed", seed, 0, 2**32 - 1)
-    low, high = pitch_range(fmin, fmax)
+    low, high = pitch_range(fmin, fmax, bounds=PAPERS_RANGE_HZ)
     vectors, used = [np.zeros((0, MAX_HARMONICS))], Counter[str]()
     for done, note in enumerate(notes):
         progress(done / (len(notes) + 1))

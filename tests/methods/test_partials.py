@@ -4,14 +4,14 @@ import pytest
 from rtpitch import Position
 from rtpitch.dsp.spectrum import PARTIAL
 from rtpitch.methods import partials
-from rtpitch.tracking import NO_POSITION, NOTE
+from rtpitch.notes.observation import NO_POSITION, OBSERVATION
 
 AMPLITUDES = np.array([0.5, 0.2, 0.0, 0.1])
 POSITIONS = Position(20), Position(45, -0.4), Position(45, 0.4), Position(80, 18)
 
 
 def described(played_at, positions):
-    found, notes = np.zeros(4, PARTIAL), np.zeros(1, NOTE)
+    found, notes = np.zeros(4, PARTIAL), np.zeros(1, OBSERVATION)
     found["hz"], found["amplitude"] = 220 * np.arange(1, 5), AMPLITUDES
     left, right = played_at.gains
     found["left"] = left * AMPLITUDES
@@ -45,7 +45,7 @@ def test_keys_are_the_nearest_midi_numbers():
     ],
 )
 def test_only_a_rise_after_a_dip_is_a_new_attack(levels, struck):
-    describer, notes, marks = partials.make_describer(()), np.zeros(1, NOTE), []
+    describer, notes, marks = partials.make_describer(()), np.zeros(1, OBSERVATION), []
     partials.reset_describer(describer)
     for level in levels:
         notes["f0"], notes["level_db"] = 220, level

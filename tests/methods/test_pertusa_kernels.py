@@ -9,7 +9,7 @@ from scipy import signal
 
 from rtpitch.dsp.spectrum import PARTIAL, make_spectrum
 from rtpitch.methods.pertusa import candidates, combinations, durations, graph, smoothing
-from rtpitch.tracking import NOTE
+from rtpitch.notes.observation import OBSERVATION
 from tests.support import tone
 
 RATE, SIZE, LENGTH = 16_000, 4096, 1488
@@ -162,10 +162,10 @@ def without_short_runs(roll, value, longest):
 def test_short_rests_are_bridged_and_short_notes_removed(min_note, max_rest):
     pitches = np.array([220.0, 233.0, 440.0])
     roll = np.pad(np.random.default_rng(0).random((300, 3)) < 0.5, ((1, 12), (0, 0)))
-    state, out = durations.make_durations(min_note, max_rest), np.zeros(8, NOTE)
+    state, out = durations.make_durations(min_note, max_rest), np.zeros(8, OBSERVATION)
     heard = []
     for now, sounding in enumerate(roll):
-        fresh = np.zeros(sounding.sum(), NOTE)
+        fresh = np.zeros(sounding.sum(), OBSERVATION)
         fresh["f0"] = pitches[sounding]
         heard.append(
             np.isin(pitches, out["f0"][: durations.filter_durations(state, now, fresh, out)])

@@ -14,15 +14,16 @@ from rtpitch.methods.learned.frontend import describe
 from rtpitch.methods.learned.search import find_candidates
 from rtpitch.methods.learned.spectra import analyse
 from rtpitch.methods.protocol import Setup
-from rtpitch.tracking import make_tracker, track
+from rtpitch.notes.stage import decide_notes, make_note_stage
 
 
 def stage_shares(case: Case, seconds: float) -> dict[str, float]:
     """Return each stage's share of the time in compiled code."""
-    method = Learned(Setup(case.rate, case.channels, tuple(case.seats), None, None, None))
+    setup = Setup(case.rate, case.channels, tuple(case.seats), None, None, None)
+    method = Learned(setup)
     stream = make_stream(case.rate, case.channels, method.rate, method.history)
     stream.status["sensitivity"] = limits.DEFAULT_SENSITIVITY
-    state, front, tracker = method.state, method.state.front, make_tracker(case.seats)
+    state, front, notes = method.state, method.state.front, make_note_stage(setup.bounds)
     spent: dict[str, float] = defaultdict(float)
     entries: dict[str, Callable[..., Any]] = {}
 
@@ -42,6 +43,6 @@ def stage_shares(case: Case, seconds: float) -> dict[str, float]:
         features, links = state.activity.features, state.graph.links
         timed("features", describe, front, stream, count, features, links)
         timed("detector", judge, state, count)
-        count = timed("least squares", decide, stream, state, count, tracker.notes)
-        timed("tracking", track, tracker, count)
+        count = timed("least squares", decide, stream, state, count, notes.observations)
+        timed("notes", decide_notes, notes, count)
     return {stage: part / sum(spent.values()) for stage, part in spent.items()}

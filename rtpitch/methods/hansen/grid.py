@@ -12,7 +12,7 @@ from rtpitch.methods.hansen.codebook import WORDS_A_PASS
 from rtpitch.methods.hansen.residual import NOISE_FLOOR, Panning, Residual
 
 _BLOCK = 32  # loops over whole blocks have no slow remainder
-_COLUMNS = _BLOCK * math.ceil(limits.MAX_F0_HZ / _BLOCK)
+_COLUMNS = _BLOCK * math.ceil(limits.PAPERS_RANGE_HZ[1] / _BLOCK)
 
 
 class Grid(NamedTuple):

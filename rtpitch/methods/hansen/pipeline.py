@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rtpitch.dsp.harmonics import FRAME, RATE
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.stream import Stream, advance, frame_power
+from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods.hansen.detection import Detector, detect, make_detector, measure_notes
 from rtpitch.methods.hansen.fit import Fit, make_fit
 from rtpitch.methods.hansen.pursuit import Mixture, make_mixture, pursue
@@ -18,8 +19,8 @@ from rtpitch.methods.hansen.residual import (
 from rtpitch.methods.hansen.search import Search
 from rtpitch.methods.partials import make_describer, mark_attacks, reset_describer
 from rtpitch.methods.protocol import Setup
+from rtpitch.notes.stage import NoteStage, decide_notes
 from rtpitch.positions import pitch_range
-from rtpitch.tracking import Tracker, track
 
 _MAX_SOURCES = 6
 
@@ -35,17 +36,21 @@ class State(NamedTuple):
 
 
 @kernel
-def hop(stream: Stream, count: int, state: State, tracker: Tracker) -> int:
+def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
     found = 0
     if advance(stream, count):
         mixture, residual, panning, fit = state.mixture, state.residual, state.panning, state.fit
         power, sensitivity = frame_power(stream), stream.status[0].sensitivity
         load_frame(residual, stream, power)
         pursue(mixture, residual, panning, state.search, fit)
-        found = detect(state.detector, mixture, residual, panning, fit, sensitivity, tracker.notes)
-        measure_notes(state.detector, mixture, residual, panning, fit, power, tracker.notes[:found])
-    mark_attacks(tracker.notes[:found], state.envelopes)
-    return track(tracker, found)
+        found = detect(
+            state.detector, mixture, residual, panning, fit, sensitivity, stage.observations
+        )
+        measure_notes(
+            state.detector, mixture, residual, panning, fit, power, stage.observations[:found]
+        )
+    mark_attacks(stage.observations[:found], state.envelopes)
+    return decide_notes(stage, found)
 
 
 class Pursuit:
@@ -66,7 +71,7 @@ class Pursuit:
         by_variance: bool = True,
         one_a_place: bool = False,
     ) -> None:
-        fmin, fmax = pitch_range(setup.fmin, setup.fmax, pitches)
+        fmin, fmax = pitch_range(setup.fmin, setup.fmax, pitches, bounds=PAPERS_RANGE_HZ)
         panning = make_panning(setup, fmin, fmax)
         sources = len(panning.places) if one_a_place else setup.polyphony or _MAX_SOURCES
         self._describer = make_describer(())

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtpitch.dsp.harmonics import MAX_HARMONICS, ORDER_PENALTY
 from rtpitch.dsp.jit import Floats, Records, kernel
-from rtpitch.limits import MAX_F0_HZ
+from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods.hansen.codebook import WORDS_A_PASS, Codebook
 from rtpitch.methods.hansen.grid import Grid, fill, in_blocks, reach
 
@@ -15,7 +15,7 @@ from rtpitch.methods.hansen.grid import Grid, fill, in_blocks, reach
 _SLACK = np.float32(0.05)
 _BEST_FIT = np.float32(0.01)
 # By hertz: even an empty harmonic gets this share of its neighbours' energy by leakage.
-_LEAKAGE = np.minimum(700 / np.arange(MAX_F0_HZ + 1).clip(1) ** 2, 0.1).astype(np.float32)
+_LEAKAGE = np.minimum(700 / np.arange(PAPERS_RANGE_HZ[1] + 1).clip(1) ** 2, 0.1).astype(np.float32)
 
 
 @kernel

@@ -11,8 +11,8 @@ from rtpitch.dsp.harmonics import BINS, FRAME, RATE, measure_energies
 from rtpitch.dsp.jit import Complexes, Doubles, Floats, Records, kernel
 from rtpitch.dsp.stream import Stream, newest
 from rtpitch.methods.protocol import Setup
+from rtpitch.notes.observation import NO_POSITION
 from rtpitch.positions import Position
-from rtpitch.tracking import NO_POSITION
 
 # The frame is scaled to an energy of 1. Without a floor under the noise, the logarithm would
 # prize an idle channel's hiss, and subharmonics, whose multiples fall between the grid's points.

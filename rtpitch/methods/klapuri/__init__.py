@@ -13,6 +13,7 @@ from rtpitch import limits
 from rtpitch.dsp.jit import Floats, Records, kernel
 from rtpitch.dsp.spectrum import Spectrum, make_spectrum, measure_spectrum
 from rtpitch.dsp.stream import Stream, advance
+from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods import partials
 from rtpitch.methods.klapuri.bands import Bands, make_bands, weigh_pitches
 from rtpitch.methods.klapuri.sounds import (
@@ -27,8 +28,8 @@ from rtpitch.methods.klapuri.sounds import (
 from rtpitch.methods.klapuri.whitening import HIGHEST_HZ, Whitener, make_whitener, whiten
 from rtpitch.methods.partials import Describer, describe, mark_attacks
 from rtpitch.methods.protocol import Setup
+from rtpitch.notes.stage import NoteStage, decide_notes
 from rtpitch.positions import pitch_range
-from rtpitch.tracking import Tracker, track
 
 _LOWEST_F0_HZ = 60.0  # the paper's notes start at C2, 65 Hz
 _SAME_NOTE_RATIO = 2 ** (0.6 / 12)
@@ -58,10 +59,10 @@ class State(NamedTuple):
 
 
 @kernel
-def hop(stream: Stream, count: int, state: State, tracker: Tracker) -> int:
-    found = estimate(stream, state, tracker.notes) if advance(stream, count) else 0
-    mark_attacks(tracker.notes[:found], state.describer.envelopes)
-    return track(tracker, found)
+def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
+    found = estimate(stream, state, stage.observations) if advance(stream, count) else 0
+    mark_attacks(stage.observations[:found], state.describer.envelopes)
+    return decide_notes(stage, found)
 
 
 @kernel
@@ -143,7 +144,7 @@ class Klapuri:
         self.history = partials.frame_length(frame_ms)
         self.delay = partials.frame_delay(self.history)
         lowest = _LOWEST_F0_HZ if (setup.fmax or math.inf) > _LOWEST_F0_HZ else None
-        fmin, fmax = pitch_range(setup.fmin or lowest, setup.fmax)
+        fmin, fmax = pitch_range(setup.fmin or lowest, setup.fmax, bounds=PAPERS_RANGE_HZ)
         window = np.hamming(self.history)
         spectrum = make_spectrum(window, partials.FFT_SIZE, self.rate, setup.channels)
         whitener = make_whitener(spectrum.bin_hz)

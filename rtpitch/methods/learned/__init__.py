@@ -32,8 +32,8 @@ from rtpitch.methods.learned.selection import Selection, hold, make_selection, s
 from rtpitch.methods.learned.spectra import HISTORY, RATE
 from rtpitch.methods.learned.weightfile import SHIPPED_DETECTOR, load_detector
 from rtpitch.methods.protocol import Setup
+from rtpitch.notes.stage import NoteStage, decide_notes
 from rtpitch.positions import pitch_range
-from rtpitch.tracking import Tracker, track
 
 
 class State(NamedTuple):
@@ -75,13 +75,13 @@ def decide(stream: Stream, state: State, count: int, notes: Records) -> int:
 
 
 @kernel
-def hop(stream: Stream, count: int, state: State, tracker: Tracker) -> int:
+def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
     if not advance(stream, count):
         _rest(state)
-        return track(tracker, 0)
+        return decide_notes(stage, 0)
     candidates = listen(state.front, stream, state.activity.features, state.graph.links)
     judge(state, candidates)
-    return track(tracker, decide(stream, state, candidates, tracker.notes))
+    return decide_notes(stage, decide(stream, state, candidates, stage.observations))
 
 
 @kernel

@@ -5,7 +5,7 @@ import math
 from rtpitch.dsp.jit import Floats, Records, kernel
 from rtpitch.methods.learned.choice import STEADY_SEMITONES
 from rtpitch.methods.learned.features import IN_STEP
-from rtpitch.tracking import NO_POSITION
+from rtpitch.notes.observation import NO_POSITION
 
 _HUM_HZ = (50.0, 60.0, 100.0, 120.0, 150.0, 180.0)
 _HUM_RATIO = 0.01  # 17 cents; at A4 = 440 Hz the nearest note is twice as far

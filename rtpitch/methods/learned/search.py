@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
 from rtpitch.dsp.approximate import F32
 from rtpitch.dsp.jit import Floats, Records, kernel
 from rtpitch.methods.learned.spectra import BIN_HZ, BINS, LONG, MIDDLE, RATE, SHORT, Spectra
@@ -14,8 +13,8 @@ MAX_CANDIDATES = 48
 # For one, two and more positions. Live, the last few of two positions cost more than they find.
 TRAINING_POOLS, LIVE_POOLS = (28, 40, MAX_CANDIDATES), (28, 32, MAX_CANDIDATES)
 _CELLS_PER_OCTAVE = 96
-_LOWEST_HZ = limits.MIN_F0_HZ * 2 ** (-1 / 12)  # so that the range's ends can be peaks
-_PITCHES = round(_CELLS_PER_OCTAVE * math.log2(limits.MAX_F0_HZ / _LOWEST_HZ)) + 8
+_LOWEST_HZ = 40 * 2 ** (-1 / 12)  # so that the range's ends can be peaks
+_PITCHES = round(_CELLS_PER_OCTAVE * math.log2(2100 / _LOWEST_HZ)) + 8
 _CELLS = int(_CELLS_PER_OCTAVE * math.log2(0.48 * RATE / _LOWEST_HZ))
 _HARMONICS = 12
 _SHIFTS = np.round(_CELLS_PER_OCTAVE * np.log2(np.arange(1, _HARMONICS + 1))).astype(np.int64)

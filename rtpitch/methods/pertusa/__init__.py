@@ -11,6 +11,7 @@ import numpy as np
 from rtpitch import limits
 from rtpitch.dsp.spectrum import PARTIAL, make_spectrum
 from rtpitch.errors import require_number
+from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods import partials
 from rtpitch.methods.pertusa import pipeline
 from rtpitch.methods.pertusa.candidates import make_candidates, make_finder
@@ -73,7 +74,8 @@ class Pertusa:
         self.delay = partials.frame_delay(self.history) + waiting * limits.HOP_SECONDS
         fitted = self.fitted_for_smoothing if reach else self.fitted
         frames, width = 2 * reach + 1, _GRAPH_WIDTH if lag else 1
-        window, range_hz = np.hanning(self.history), pitch_range(setup.fmin, setup.fmax)
+        window = np.hanning(self.history)
+        range_hz = pitch_range(setup.fmin, setup.fmax, bounds=PAPERS_RANGE_HZ)
         spectrum = make_spectrum(window, partials.FFT_SIZE, self.rate, setup.channels)
         count, harmonics = fitted.candidates, fitted.harmonics
         finder = make_finder(spectrum, range_hz, harmonics, fitted.margin_hz, fitted.peak_floor)

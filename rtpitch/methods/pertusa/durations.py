@@ -6,7 +6,7 @@ import numpy as np
 
 from rtpitch import limits
 from rtpitch.dsp.jit import Integers, Records, kernel
-from rtpitch.tracking import NOTE
+from rtpitch.notes.observation import OBSERVATION
 
 _SAME_NOTE_RATIO = 2 ** (0.5 / 12)
 
@@ -20,7 +20,7 @@ class Durations(NamedTuple):
 
 def make_durations(min_note: int, max_rest: int) -> Durations:
     frames = max_rest + 2 * min_note
-    notes = np.zeros((frames, limits.MAX_SOURCES), NOTE)
+    notes = np.zeros((frames, limits.MAX_SOURCES), OBSERVATION)
     return Durations(min_note, max_rest, np.zeros(frames, np.int64), notes)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from rtpitch import limits
 from rtpitch.dsp.jit import Doubles, Integers, Records, kernel
-from rtpitch.tracking import NOTE
+from rtpitch.notes.observation import OBSERVATION
 
 # The paper adds 1 to saliences from an unscaled 4096-point transform, where a sine peaks at 1024.
 _SALIENCE_FLOOR = 1 / 1024**2
@@ -33,7 +33,7 @@ def make_graph(lag: int, width: int) -> Graph:
     return Graph(
         widths=np.ones(layers, np.int64),
         vertices=np.zeros((layers, width), VERTEX),
-        notes=np.zeros((layers, width, limits.MAX_SOURCES), NOTE),
+        notes=np.zeros((layers, width, limits.MAX_SOURCES), OBSERVATION),
         intensities=np.zeros((layers, width, 128)),
     )
 

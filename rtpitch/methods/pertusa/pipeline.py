@@ -19,7 +19,7 @@ from rtpitch.methods.pertusa.combinations import (
 from rtpitch.methods.pertusa.durations import Durations, filter_durations
 from rtpitch.methods.pertusa.graph import Graph, follow_path
 from rtpitch.methods.pertusa.smoothing import Smoother, choose, find_twins, twin_of
-from rtpitch.tracking import Tracker, track
+from rtpitch.notes.stage import NoteStage, decide_notes
 
 _MAX_DETECTED = 6  # the paper's P
 _SENSITIVITY_SPAN = 9.0  # the ratio of the floors at sensitivity 0 and 1
@@ -41,7 +41,7 @@ class State(NamedTuple):
 
 
 @kernel
-def hop(stream: Stream, count: int, state: State, tracker: Tracker) -> int:
+def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
     # Frames below the gate go down the line as rests, which lets the ones before them out.
     audible, now = advance(stream, count), stream.status[0].hops
     frames, graph = len(state.candidates.counts), state.graph
@@ -52,10 +52,10 @@ def hop(stream: Stream, count: int, state: State, tracker: Tracker) -> int:
     _add_layer(state, (now - frames // 2) % frames, now % len(graph.widths))
     layer, vertex = follow_path(graph, now % len(graph.widths))
     chosen = graph.notes[layer, vertex, : graph.vertices[layer, vertex].size]
-    found = filter_durations(state.durations, now, chosen, tracker.notes)
+    found = filter_durations(state.durations, now, chosen, stage.observations)
     found = min(found, state.polyphony or found)  # a bridged rest may have added one
-    mark_attacks(tracker.notes[:found], state.describer.envelopes)
-    return track(tracker, found)
+    mark_attacks(stage.observations[:found], state.describer.envelopes)
+    return decide_notes(stage, found)
 
 
 @kernel

@@ -1,0 +1,165 @@
+"""Start, restrike and end the notes, from each hop's observations."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rtpitch import limits
+from rtpitch.dsp.jit import Records, kernel
+from rtpitch.dsp.pitch import hz_of_key, key_of_hz
+from rtpitch.notes.observation import AGES, OBSERVATION
+from rtpitch.notes.rule import judge_plainly
+from rtpitch.notes.tracks import FORGOTTEN_HOPS, GAP_HOPS, TRACK, join, open_track
+from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES, Response
+
+_SAME_ATTACK_HOPS = 1  # an onset this soon after a note was started is that note's own
+_LIKELY = 0.6  # less than this counts against a note whose attack was missed
+_RETURNING = 3.0  # backlogs more, for a pitch that has just ended: it may be an echo
+_SAME_KEY_SEMITONES = 0.5
+
+
+class Bounds(NamedTuple):
+    """What may be reported from one position."""
+
+    fmin: float = 0.0
+    fmax: float = math.inf
+    polyphony: int = limits.MAX_SOURCES
+
+
+_BOUNDS = np.dtype([("fmin", np.float64), ("fmax", np.float64), ("polyphony", np.int64)])
+_RESPONSE = np.dtype([(name, np.float64) for name in Response._fields])
+_COUNTS = np.dtype([("hops", np.int64), ("last_id", np.int64), ("notes", np.int64)])
+
+
+class NoteStage(NamedTuple):
+    observations: Records  # a method writes these, the most certain first
+    notes: Records  # the tracks that sound after this hop; `counts.notes` says how many
+    tracks: Records
+    bounds: Records  # one a position, or one for all if there are none
+    response: Records
+    counts: Records
+
+
+def make_note_stage(bounds: Sequence[Bounds] = ()) -> NoteStage:
+    stage = NoteStage(
+        observations=np.zeros(limits.MAX_SOURCES, OBSERVATION),
+        notes=np.zeros(limits.MAX_SOURCES, TRACK),
+        tracks=np.zeros(5 * limits.MAX_SOURCES, TRACK),
+        bounds=np.array([tuple(each) for each in bounds or [Bounds()]], _BOUNDS),
+        response=np.array([tuple(RESPONSES[DEFAULT_RESPONSE])], _RESPONSE),
+        counts=np.zeros(1, _COUNTS),
+    )
+    reset_note_stage(stage)
+    return stage
+
+
+def reset_note_stage(stage: NoteStage) -> None:
+    stage.tracks["idle"], stage.tracks["sounding"] = FORGOTTEN_HOPS, False
+    stage.counts[0] = 0
+
+
+@kernel
+def decide_notes(stage: NoteStage, count: int) -> int:
+    """Take the first `count` observations; return how many of them are within bounds."""
+    observations = stage.observations[: _keep_within_bounds(stage, count)]
+    tracks, response, counts = stage.tracks, stage.response[0], stage.counts[0]
+    join(observations, tracks)
+    for track in tracks:
+        track.sounding &= track.idle <= GAP_HOPS
+        track.since_start += track.since_start >= 0
+        track.confidence = 0.0
+    for seen in observations:
+        if seen.track < 0:
+            returning = open_track(seen, tracks)
+            tracks[seen.track].backlog = -_RETURNING * response.backlog * returning
+            counts.last_id += 1
+            tracks[seen.track].id = counts.last_id
+        track = tracks[seen.track]
+        if not seen.judged:
+            judge_plainly(seen, track, int(response.plain_hops))
+        _follow(track, seen)
+        age = _age_of_new_note(seen, track, response)
+        if age >= 0:
+            _start(stage, seen, age)
+        seen.id = track.id
+    _list_notes(stage)
+    counts.hops += 1
+    return len(observations)
+
+
+@kernel
+def _keep_within_bounds(stage: NoteStage, count: int) -> int:
+    kept = 0
+    for seen in stage.observations[:count]:
+        bounds, taken = stage.bounds[max(seen.position, 0)], 0
+        for earlier in stage.observations[:kept]:
+            taken += earlier.position == seen.position
+        if taken < bounds.polyphony and bounds.fmin <= seen.f0 <= bounds.fmax:
+            stage.observations[kept] = seen
+            kept += 1
+    return kept
+
+
+@kernel
+def _follow(track: Records, seen: Records) -> None:
+    track.f0, track.pitch = seen.f0, key_of_hz(seen.f0)
+    track.nominal, track.nominal_f0 = seen.nominal, hz_of_key(seen.nominal)
+    track.level_db, track.brightness = seen.level_db, seen.brightness
+    track.confidence, track.heard_from = seen.confidence, seen.position
+
+
+@kernel
+def _age_of_new_note(seen: Records, track: Records, response: Records) -> float:
+    """Return how many hops ago a note began that is to be started now, or -1 if none did."""
+    horizon = min(AGES, track.since_start - _SAME_ATTACK_HOPS) if track.sounding else AGES
+    chance = age = 0.0
+    for hops in range(horizon):
+        chance, age = chance + seen.began[hops], age + hops * seen.began[hops]
+    age /= max(chance, 1e-9)
+    waited = min(age / response.patience_hops, 1.0)
+    bar = response.first_bar + waited * (response.last_bar - response.first_bar)
+    bar += response.restrike_bar * track.sounding
+    key_bar = response.key_bar * (1 - (age / response.key_hops) ** 4)
+    if chance >= min(bar, 1.0) and seen.settled >= key_bar:
+        return age
+    if track.sounding:
+        return -1.0
+    gain = (chance + seen.held - _LIKELY) / (1 - _LIKELY)
+    track.backlog = max(track.backlog + gain, min(track.backlog, 0.0))
+    return float(AGES) if track.backlog >= response.backlog and seen.held > chance else -1.0
+
+
+@kernel
+def _start(stage: NoteStage, seen: Records, age: float) -> None:
+    track, counts = stage.tracks[seen.track], stage.counts[0]
+    if track.since_start >= 0:
+        counts.last_id += 1
+        track.id = counts.last_id
+    for other in stage.tracks:
+        if other.idle and abs(other.nominal - seen.nominal) < _SAME_KEY_SEMITONES:
+            other.sounding = False
+    track.sounding, track.since_start, track.backlog = True, 0, 0.0
+    track.position, track.attack_db = seen.position, seen.level_db + seen.rise_db
+    # The newest sample lies one hop after the frame's centre.
+    track.onset = max(counts.hops + 0.5 - age, 0.0) * limits.HOP_SECONDS
+
+
+@kernel
+def _list_notes(stage: NoteStage) -> None:
+    """A note in a gap sounds on only while there is room for it."""
+    count = 0
+    for idle in range(GAP_HOPS + 1):
+        for track in stage.tracks:
+            if not track.sounding or track.idle != idle:
+                continue
+            taken = 0
+            for note in stage.notes[:count]:
+                taken += note.heard_from == track.heard_from
+            room = stage.bounds[max(track.heard_from, 0)].polyphony
+            track.sounding = taken < room and count < len(stage.notes)
+            if track.sounding:
+                stage.notes[count] = track
+                count += 1
+    stage.counts[0].notes = count
