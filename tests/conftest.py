@@ -15,7 +15,10 @@ def data():
 
 
 def pytest_collection_finish(session):
-    """Compile before any test waits on it. Two workers start from opposite ends."""
-    if session.items and not session.config.option.collectonly:
+    """Compile before any test of a parallel run waits on it. Two workers start from opposite ends.
+
+    A run of a few files compiles only what they use.
+    """
+    if session.items and hasattr(session.config, "workerinput"):
         for method in reversed(METHODS) if WORKER == "gw1" else METHODS:
             Engine(method=method)
