@@ -21,19 +21,19 @@ parser.add_argument("--api", help="one of RtMidi's; otherwise the system's own")
 arguments = parser.parse_args()
 
 free_channels = list(range(9))  # the tenth has the drums
-voices: dict[int, tuple[int, int]] = {}  # a source's id: its channel and key
+voices: dict[int, tuple[int, int]] = {}  # a note's id: its channel and key
 
 
 def play(frame: Frame, port: mido.ports.BaseOutput) -> None:
-    pitches = {s.id: 69 + 12 * math.log2(1.5 * s.f0 / 440) for s in frame.sources}
-    for source_id, (channel, key) in list(voices.items()):
-        if not abs(pitches.get(source_id, math.inf) - key) < BEND_SEMITONES:
+    pitches = {note.id: 69 + 12 * math.log2(1.5 * note.f0 / 440) for note in frame.notes}
+    for note_id, (channel, key) in list(voices.items()):
+        if not abs(pitches.get(note_id, math.inf) - key) < BEND_SEMITONES:
             port.send(mido.Message("note_off", channel=channel, note=key))
-            free_channels.append(voices.pop(source_id)[0])
-    for source_id, pitch in pitches.items():
-        if is_new := source_id not in voices:
-            voices[source_id] = free_channels.pop(0), round(pitch)
-        channel, key = voices[source_id]
+            free_channels.append(voices.pop(note_id)[0])
+    for note_id, pitch in pitches.items():
+        if is_new := note_id not in voices:
+            voices[note_id] = free_channels.pop(0), round(pitch)
+        channel, key = voices[note_id]
         bend = int(8192 * (pitch - key) / BEND_SEMITONES)
         port.send(mido.Message("pitchwheel", channel=channel, pitch=bend))
         if is_new:
@@ -50,5 +50,5 @@ with soundfile.SoundFile(arguments.file) as audio, backend.open_output(arguments
                 time.sleep(max(0, started + frame.time - time.monotonic()))
                 play(frame, port)
     finally:
-        play(Frame(0), port)  # no sources: every note ends
+        play(Frame(0), port)  # it lists no note, so every note ends
         time.sleep(0.5)  # closing a port may lose what it still holds

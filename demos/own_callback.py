@@ -35,7 +35,7 @@ with sounddevice.InputStream(
         time.sleep(0.02)
         while frames:
             frame = frames.popleft()
-            for source in frame.sources:
-                if source.id not in sounding:
-                    print(f"{frame.time:6.2f} s  {source.f0:7.2f} Hz  {source.level_db:4.0f} dB")
-            now, sounding = frame.time, {source.id for source in frame.sources}
+            for note in frame.notes:
+                if note.id not in sounding:
+                    print(f"{note.onset:6.2f} s {note.nominal_f0:8.2f} Hz {note.attack_db:.0f} dB")
+            now, sounding = frame.time, {note.id for note in frame.notes}

@@ -1,6 +1,6 @@
 """What the engine reports: plain values that stay valid for ever."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,3 +54,18 @@ class Frame:
     """From the lowest pitch to the highest."""
     notes: tuple[Note, ...] = ()
     """Likewise. A note has ended when a frame no longer lists it."""
+
+
+def shifted(frame: Frame, seconds: float, ids: int = 0) -> Frame:
+    """Return a frame on another clock, with `ids` added to every id."""
+    if not seconds and not ids:
+        return frame
+
+    def later(time: float) -> float:
+        return round(time + seconds, 9) + 0.0  # without float dust, and never -0.0
+
+    return Frame(
+        later(frame.time),
+        tuple(replace(source, id=source.id + ids) for source in frame.sources),
+        tuple(replace(note, id=note.id + ids, onset=later(note.onset)) for note in frame.notes),
+    )

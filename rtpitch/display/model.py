@@ -3,8 +3,8 @@
 import time
 from dataclasses import dataclass, replace
 
+from rtpitch.display.board import NoteBoard, Readout
 from rtpitch.display.controls import Controls, position_name
-from rtpitch.display.notes import Note, NoteBoard
 from rtpitch.display.open_strings import OpenStrings
 from rtpitch.display.options import DisplayOptions
 from rtpitch.display.rows import Row, interval_rows, pitch_row, steady_reading
@@ -41,8 +41,8 @@ class TunerModel:
         self._has_stereo_field = options.display == "web"
         self._status = StatusWatcher()
         self._board = NoteBoard()
-        self._readings: dict[Note, Reading] = {}
-        self._angles: dict[Note, float | None] = {}
+        self._readings: dict[Readout, Reading] = {}
+        self._angles: dict[Readout, float | None] = {}
         self._stereo: StereoMeter | None = None
         self._strings: OpenStrings | None = None
         self._stream: object = None
@@ -107,7 +107,7 @@ class TunerModel:
         rows = tuple(by_place.get(place) for place in range(max(by_place, default=-1) + 1))
         return rows, by_place[self._board.lead.row or 0] if self._board.lead else None
 
-    def _row(self, note: Note) -> Row:
+    def _row(self, note: Readout) -> Row:
         reading, positions = self._readings[note], self.controls.status.positions
         row = replace(
             pitch_row(reading.name, note.f0_hz, reading.cents),
@@ -120,9 +120,9 @@ class TunerModel:
         place = positions[note.position]
         return replace(row, position=note.position, label=position_name(place), angle=place.angle)
 
-    def _measured_angle(self, note: Note) -> float | None:
+    def _measured_angle(self, note: Readout) -> float | None:
         old = self._angles.get(note)
-        sounding = note.last_heard == self._board.time
+        sounding = not note.is_held(self._board.time)
         new = self._stereo.angle(note.f0_hz) if self._stereo and sounding else None
         if old is None or new is None:
             return new if old is None else old

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rtpitch import limits
 from rtpitch.engine import Engine
 from rtpitch.errors import require_number, unknown_name
-from rtpitch.frames import Frame
+from rtpitch.frames import Frame, shifted
 from rtpitch.link import Settings, Status, Update
 from rtpitch.positions import Position
 
@@ -101,5 +101,5 @@ class Playback:
 
     def _keep(self, frame: Frame) -> None:
         """Times and ids run on from one engine to the next."""
-        sources = (replace(source, id=source.id + self._first_id) for source in frame.sources)
-        self.frames.append(Frame(len(self.frames) * limits.HOP_MS / 1000, tuple(sources)))
+        now = len(self.frames) * limits.HOP_MS / 1000
+        self.frames.append(shifted(frame, now - frame.time, self._first_id))

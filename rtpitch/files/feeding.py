@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from rtpitch.engine import Engine
 from rtpitch.files.audio import AudioReader
 from rtpitch.files.decoding import BLOCK_SAMPLES, Block
-from rtpitch.frames import Frame
+from rtpitch.frames import Frame, shifted
 
 _SPOOL_BYTES = 2**23
 
@@ -20,9 +19,7 @@ def feed(engine: Engine, blocks: Iterable[Block]) -> Iterator[tuple[list[Frame],
     """Yield each block's frames with it, at the times of the sound that they describe."""
 
     def timed(frames: list[Frame]) -> list[Frame]:
-        if not engine.delay:
-            return frames
-        return [replace(f, time=round(f.time - engine.delay, 9) + 0.0) for f in frames]
+        return [shifted(frame, -engine.delay) for frame in frames]
 
     for block in blocks:
         yield timed(engine.process(block)), block

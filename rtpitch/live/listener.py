@@ -3,13 +3,12 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from rtpitch.dsp.jit import Doubles, Floats, kernel
 from rtpitch.engine import Engine
-from rtpitch.frames import Frame
+from rtpitch.frames import Frame, shifted
 from rtpitch.live.child import Failed, describe
 from rtpitch.live.inputs import Block
 from rtpitch.live.messages import Ended, Heard, Resume
@@ -94,8 +93,7 @@ class Listener:
 
     def _continued(self, frame: Frame) -> Frame:
         if self._origin:
-            sources = tuple(replace(s, id=s.id + self._id_offset) for s in frame.sources)
-            frame = Frame(frame.time + self._origin / self._in_use.sample_rate, sources)
+            frame = shifted(frame, self._origin / self._in_use.sample_rate, self._id_offset)
         self._last_id = max([self._last_id, *(source.id for source in frame.sources)])
         return frame
 

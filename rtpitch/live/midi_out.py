@@ -47,7 +47,7 @@ class MidiOut:
         self._send(self.performer.change(part))
 
     def play(self, frame: Frame) -> None:
-        if frame.sources:
+        if frame.notes:
             # Only JACK tells us who listens, so a synthesizer may have joined during a rest.
             unseen = self._port and self._port.virtual and not self._watch
             if unseen and not 0 <= frame.time - self._last_note < _REST_SECONDS:

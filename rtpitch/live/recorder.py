@@ -10,6 +10,7 @@ from pathlib import Path
 from rtpitch.errors import RtpitchError
 from rtpitch.files.outputs.protocol import Take
 from rtpitch.files.outputs.tables import CsvWriter
+from rtpitch.frames import shifted
 from rtpitch.live.appending import MAX_WAV_BYTES, GrowingWav, append
 from rtpitch.live.channel import Channel, Gone, Inbox
 from rtpitch.live.messages import Gap, Heard, NewTake
@@ -73,7 +74,7 @@ class Recorder:
         if take != self._csv_take:
             self._csv = CsvWriter(self._rows, replace(take, first=self._csv_take is None))
             self._csv_take = take
-        frames = [replace(frame, time=frame.time - self._first.start) for frame in heard.frames]
+        frames = [shifted(frame, -self._first.start) for frame in heard.frames]
         self._csv.write(frames)
         self._midi.write(0, self._performer.change(part))
         for frame in frames:

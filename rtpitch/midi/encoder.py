@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from rtpitch.frames import Frame
+from rtpitch.frames import Frame, Note
 from rtpitch.midi import expression, messages
 from rtpitch.midi.channels import MPE_MEMBERS, channel_pools, unused_channels_notice
 from rtpitch.midi.messages import MAX_VALUE, Message
-from rtpitch.midi.notes import Note, NoteFollower
 from rtpitch.midi.settings import MidiSettings
 from rtpitch.midi.snapping import Snapper
 from rtpitch.midi.voices import BentVoices, PlainVoices, Wish
@@ -18,6 +17,7 @@ from rtpitch.tuning import Tuning
 class MidiEncoder:
     """Send `start()`, then `encode(frame)` for every frame, then `release_all()`.
 
+    It plays `frame.notes`: each from the first frame that lists it to the first that does not.
     To change a setting, release this encoder's notes and start a new one.
     """
 
@@ -38,8 +38,10 @@ class MidiEncoder:
 
     def _reset(self) -> None:
         settings = self._settings
-        self._follower = NoteFollower()
-        self._snappers: dict[Note, Snapper] = {}
+        self._hop = 0
+        self._started: dict[int, int] = {}  # these three are by the notes' ids
+        self._snappers: dict[int, Snapper] = {}
+        self._muted: set[int] = set()
         self._voices = PlainVoices() if settings.mode == "notes" else BentVoices(settings)
         self._wire = Wire(rate_limit=settings.rate_limit, legato=settings.mode == "mono")
 
@@ -55,23 +57,28 @@ class MidiEncoder:
         return self._wire.charge(batch)
 
     def encode(self, frame: Frame) -> list[Message]:
-        notes = self._follower.follow(frame)
+        self._hop += 1
+        self._started = {note.id: self._started.get(note.id, self._hop) for note in frame.notes}
+        self._muted.intersection_update(self._started)
+        notes = [note for note in frame.notes if note.id not in self._muted]
         if self._snaps:
             self._snappers = {
-                note: self._snappers.get(note) or Snapper(self._tuning, self._settings.snap)
+                note.id: self._snappers.get(note.id) or Snapper(self._tuning, self._settings.snap)
                 for note in notes
             }
-        wishes = {note: self._wish(note) for note in notes}
-        playable = {n: wish for n, wish in wishes.items() if 0 <= round(wish.pitch) <= MAX_VALUE}
-        return self._wire.update(self._voices.assign(playable))
+        wishes = [wish for wish in map(self._wish, notes) if 0 <= wish.key <= MAX_VALUE]
+        return self._wire.update(self._voices.assign(wishes))
 
     def release_all(self) -> list[Message]:
         """End every note. Those that are still being played stay silent until struck again."""
-        self._follower.mute()
+        self._muted = set(self._started)
         return self._wire.release_all()
 
     def _wish(self, note: Note) -> Wish:
-        f0_hz = self._snappers[note].snap(note.source.f0) if self._snaps else note.source.f0
+        f0_hz, nominal_hz = note.f0, note.nominal_f0
+        if self._snaps:
+            f0_hz = nominal_hz = self._snappers[note.id].snap(nominal_hz)
         at = min(note.position or 0, len(self._pools) - 1)
         pitch = expression.semitones(f0_hz, self._tuning.a4_hz) + self._shifts[at]
-        return Wish(pitch, self._pools[at])
+        nominal = expression.semitones(nominal_hz, self._tuning.a4_hz) + self._shifts[at]
+        return Wish(note, self._started[note.id], pitch, nominal, self._pools[at])

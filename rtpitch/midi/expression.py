@@ -2,7 +2,7 @@
 
 import math
 
-from rtpitch.frames import Source
+from rtpitch.frames import Note
 from rtpitch.midi import messages
 from rtpitch.midi.messages import BEND_CENTRE, MAX_VALUE
 from rtpitch.midi.settings import MidiSettings
@@ -18,23 +18,30 @@ def semitones(f0_hz: float, a4_hz: float) -> float:
     return _A4_KEY + 12 * math.log2(f0_hz / a4_hz)
 
 
-def bend_value(offset_semitones: float, range_semitones: int) -> int | None:
-    """Return the bend that reaches this far from the key, or None if none does."""
-    value = BEND_CENTRE + round(BEND_CENTRE * offset_semitones / range_semitones)
-    return value if 0 <= value <= messages.MAX_BEND else None
+def bend_value(offset_semitones: float, range_semitones: int) -> int:
+    """Return the bend that comes nearest to this distance from the key."""
+    return min(max(_unlimited_bend(offset_semitones, range_semitones), 0), messages.MAX_BEND)
+
+
+def bend_reaches(offset_semitones: float, range_semitones: int) -> bool:
+    return 0 <= _unlimited_bend(offset_semitones, range_semitones) <= messages.MAX_BEND
 
 
 def velocity(level_db: float) -> int:
     return max(1, _loudness(level_db))  # 0 would be a note-off
 
 
-def controls(source: Source, bend: int, settings: MidiSettings) -> dict[Control, int]:
+def controls(note: Note, bend: int, settings: MidiSettings) -> dict[Control, int]:
     values: dict[Control, int] = {messages.bend: bend}
     if settings.brightness:
-        values[messages.brightness] = _seven_bits(source.brightness)
+        values[messages.brightness] = _seven_bits(note.brightness)
     if settings.sends_pressure:
-        values[messages.pressure] = _loudness(source.level_db)
+        values[messages.pressure] = _loudness(note.level_db)
     return values
+
+
+def _unlimited_bend(offset_semitones: float, range_semitones: int) -> int:
+    return BEND_CENTRE + round(BEND_CENTRE * offset_semitones / range_semitones)
 
 
 def _loudness(level_db: float) -> int:

@@ -3,24 +3,31 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from rtpitch.frames import Note
 from rtpitch.midi import expression
 from rtpitch.midi.channels import Pool
-from rtpitch.midi.messages import BEND_CENTRE
-from rtpitch.midi.notes import Note
 from rtpitch.midi.settings import MidiSettings
 from rtpitch.midi.wire import Voice
 
 # Where there are more notes than channels the loudest play, counting these in their favour.
 _NEWEST_DB = 10.0
 _SOUNDING_DB = 4.0
-_MISSING_DB = -100.0
+_IN_A_GAP_DB = -100.0
 
 
 class Wish(NamedTuple):
     """What a note should sound like now."""
 
+    note: Note
+    started: int  # the hop that first listed it
     pitch: float  # a MIDI key with a fraction
+    nominal: float  # the same, without scoop or vibrato
     pool: Pool
+
+    @property
+    def key(self) -> int:
+        """The key to strike, so that a scoop lands on the one that it is heading for."""
+        return round(self.nominal)
 
 
 class BentVoices:
@@ -28,53 +35,55 @@ class BentVoices:
 
     def __init__(self, settings: MidiSettings) -> None:
         self._settings, self._range = settings, settings.bend_semitones
-        self._voices: dict[Note, Voice] = {}
-        self._wishes: dict[Note, Wish] = {}
+        self._voices: dict[int, Voice] = {}  # by the note's id
+        self._pitches: dict[int, float] = {}
         self._by_last_use = list(range(16))
 
-    def assign(self, wishes: dict[Note, Wish]) -> list[Voice]:
+    def assign(self, wishes: list[Wish]) -> list[Voice]:
         playing = self._playing(wishes)
-        voices = {note: self._voices[note] for note in playing if self._goes_on(note, wishes[note])}
-        for note in playing:
-            pitch, pool = wishes[note]
-            if note not in voices:
-                busy = {voice.channel for voice in voices.values()}
+        voices = {w.note.id: self._voices[w.note.id] for w in playing if self._goes_on(w)}
+        for wish in playing:
+            note = wish.note
+            if note.id not in voices:
+                free = set(wish.pool) - {voice.channel for voice in voices.values()}
                 # The channel that has been free longest has the faintest tail left to bend.
-                channel = next((c for c in self._by_last_use if c in pool and c not in busy), None)
+                channel = next((c for c in self._by_last_use if c in free), None)
                 if channel is None:
                     continue
-                voices[note] = Voice(channel, round(pitch), expression.velocity(note.attack_db), {})
-            bend = expression.bend_value(pitch - voices[note].key, self._range)
-            voices[note].controls = expression.controls(
-                note.source, BEND_CENTRE if bend is None else bend, self._settings
-            )
+                voices[note.id] = Voice(channel, wish.key, expression.velocity(note.attack_db), {})
+            voice = voices[note.id]
+            bend = expression.bend_value(wish.pitch - voice.key, self._range)
+            voice.controls = expression.controls(note, bend, self._settings)
         for voice in voices.values():
             self._by_last_use.remove(voice.channel)
             self._by_last_use.append(voice.channel)
-        self._voices, self._wishes = voices, wishes
+        self._voices, self._pitches = voices, {wish.note.id: wish.pitch for wish in wishes}
         return list(voices.values())
 
-    def _goes_on(self, note: Note, wish: Wish) -> bool:
-        if note not in self._voices or (self._settings.snap and wish != self._wishes[note]):
+    def _goes_on(self, wish: Wish) -> bool:
+        voice = self._voices.get(wish.note.id)
+        if voice is None or (self._settings.snap and wish.pitch != self._pitches[wish.note.id]):
             return False
-        return expression.bend_value(wish.pitch - self._voices[note].key, self._range) is not None
+        # A scoop or a wide vibrato comes back, so its bend waits at the limit. A glide does not.
+        offsets = wish.pitch - voice.key, wish.nominal - voice.key
+        return any(expression.bend_reaches(offset, self._range) for offset in offsets)
 
-    def _playing(self, wishes: dict[Note, Wish]) -> list[Note]:
-        rivals: dict[Pool, list[Note]] = defaultdict(list)
-        for note, wish in wishes.items():
-            rivals[wish.pool].append(note)
-        return [note for pool, notes in rivals.items() for note in self._ranked(notes)[: len(pool)]]
+    def _playing(self, wishes: list[Wish]) -> list[Wish]:
+        rivals: dict[Pool, list[Wish]] = defaultdict(list)
+        for wish in wishes:
+            rivals[wish.pool].append(wish)
+        return [wish for pool, some in rivals.items() for wish in self._ranked(some)[: len(pool)]]
 
-    def _ranked(self, notes: list[Note]) -> list[Note]:
-        newest = max(note.started or 0 for note in notes)
+    def _ranked(self, wishes: list[Wish]) -> list[Wish]:
+        newest = max(wish.started for wish in wishes)
 
-        def claim(note: Note) -> float:
-            level_db = note.source.level_db + _SOUNDING_DB * (note in self._voices)
-            if note.started == newest:
+        def claim(wish: Wish) -> float:
+            level_db = wish.note.level_db + _SOUNDING_DB * (wish.note.id in self._voices)
+            if wish.started == newest:
                 return level_db + _NEWEST_DB
-            return level_db + _MISSING_DB * bool(note.missing_hops)
+            return level_db + _IN_A_GAP_DB * (wish.note.confidence == 0)
 
-        return sorted(notes, key=claim, reverse=True)
+        return sorted(wishes, key=claim, reverse=True)
 
 
 class PlainVoices:
@@ -82,13 +91,13 @@ class PlainVoices:
 
     def __init__(self) -> None:
         self._voices: dict[tuple[int, int], Voice] = {}
-        self._slots: dict[Note, tuple[int, int]] = {}
+        self._slots: dict[int, tuple[int, int]] = {}  # each note's channel and key, by its id
 
-    def assign(self, wishes: dict[Note, Wish]) -> list[Voice]:
-        slots = {note: (wish.pool[0], round(wish.pitch)) for note, wish in wishes.items()}
+    def assign(self, wishes: list[Wish]) -> list[Voice]:
+        slots = {wish.note.id: (wish.pool[0], wish.key) for wish in wishes}
         voices = {slot: self._voices[slot] for slot in slots.values() if slot in self._voices}
-        for note, slot in slots.items():
-            if self._slots.get(note) != slot:
+        for note in (wish.note for wish in wishes):
+            if (slot := slots[note.id]) != self._slots.get(note.id):
                 voices[slot] = Voice(*slot, expression.velocity(note.attack_db), {})
         self._voices, self._slots = voices, slots
         return list(voices.values())

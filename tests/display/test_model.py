@@ -1,5 +1,7 @@
 """From audio to what every display is told to show."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from rtpitch.display.model import TunerModel
 from rtpitch.display.options import DisplayOptions
 from rtpitch.display.rows import interval_rows, pitch_row, steady_reading
 from rtpitch.display.status import StatusWatcher
+from rtpitch.display.web.messages import setup_message
 from rtpitch.link import Status
 from rtpitch.tuning import Tuning
 from tests.display.rig import Stage, duet, note_hz, settled, strum
@@ -50,6 +53,21 @@ def test_smoothing_leaves_the_frames_as_measured():
     snapshot = shown(Stage(pan(tone(vibrato), 45), ()))
     measured = [source.f0 for frame in snapshot.frames for source in frame.sources]
     assert max(measured) > 444 > 441 > snapshot.lead.f0_hz > 439 > 436 > min(measured)
+
+
+def test_the_trace_has_lines_for_the_whole_keyboard():
+    controls = TunerModel(Stage(duet()), DisplayOptions()).controls
+    lines = {name: hz for _, hz, name in json.loads(setup_message(controls))["keys"]}
+    assert (lines["A0"], lines["C8"]) == (27.5, 4186.01)
+
+
+def test_after_a_change_of_preset_notes_have_new_ids_and_onsets_run_on():
+    stage = Stage(duet())
+    before = stage.play(0.6).frames[-1].notes
+    stage.change(preset="")
+    after = stage.play(0.6).frames[-1].notes
+    assert min(note.id for note in after) > max(note.id for note in before)
+    assert all(0.6 <= note.onset < 0.9 for note in after)
 
 
 def test_noise_shows_no_note():

@@ -9,10 +9,11 @@ import numpy as np
 
 from demos.jack_rig import Live, wait_for
 from demos.midi_notes import notes_of
-from rtpitch import Frame, Source
+from rtpitch import Note
 from rtpitch.live.job import Job
 from rtpitch.live.messages import Heard
 from rtpitch.live.session import Session
+from tests.midi.playing import frame_of
 from tests.support import RATE, pan, tone
 
 A3 = pan(tone(220, 1), 30)  # whole cycles, so it loops without a seam
@@ -78,9 +79,9 @@ def tampered(folder, code):
 
 def hop(number, rate=RATE, **fields):
     """What the audio process would send for one hop of A4, with samples that tell its number."""
-    source = Source(1, 440.0, level_db=-20, position=0 if fields.get("positions") else None)
+    note = Note(1, 440.0, 440.0, 0.0, -20, -20, position=0 if fields.get("positions") else None)
     heard = Heard(
-        frames=(Frame(number * 0.015, (source,)),),
+        frames=(frame_of(number * 0.015, [note]),),
         positions=(),
         samples=np.full((rate * 15 // 1000, 2), number / 256, np.float32).tobytes(),
         sample_rate=rate,

@@ -8,7 +8,7 @@ from hypothesis import given, seed
 from hypothesis import strategies as st
 
 from demos.midi_notes import notes_of
-from rtpitch import Frame, RtpitchError, Source
+from rtpitch import Frame, Note, RtpitchError
 from rtpitch.cli.live_options import MonitorOptions, parse_address
 from rtpitch.live import midi_out
 from rtpitch.live.devices import Device, find_input, find_output
@@ -97,7 +97,7 @@ def test_a_synthesizer_that_joins_during_a_rest_gets_the_bend_range(monkeypatch)
         if number == 300:
             sent.clear()
         playing = number < 50 or number > 400
-        out.play(Frame(number * 0.015, (Source(number // 100, 446.0),) * playing))
+        out.play(Frame(number * 0.015, notes=(Note(number // 100, 446.0, 446.0, 0.0),) * playing))
     assert [note.pitches[-1][1] for note in notes_of(sent)] == [pytest.approx(69.234, abs=0.01)]
 
 
@@ -107,7 +107,7 @@ def test_an_unplugged_synthesizer_is_silenced_and_set_up_when_it_returns(monkeyp
     monkeypatch.setattr(midi_out, "time", SimpleNamespace(monotonic=lambda: next(clock)))
     out = midi_out.MidiOut(Job(midi_port="moog"), Part(MidiSettings(), Tuning(), ()))
     for number in range(20):
-        out.play(Frame(number * 0.015, (Source(1, 440.0),)))
+        out.play(Frame(number * 0.015, notes=(Note(1, 440.0, 440.0, 0.0),)))
     for listed, name in ([], None), (["Moog 28:0"], "Moog 28:0"):
         assert notes_of(sent)[0].end is None
         ports["LINUX_ALSA"] = listed

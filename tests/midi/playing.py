@@ -1,12 +1,12 @@
 """Frames to feed the encoder, and a listener that hears its messages as a synthesizer would."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import mido
 import numpy as np
 
-from rtpitch import Frame, Source
+from rtpitch import Frame, Note, Source
 from rtpitch.midi.encoder import MidiEncoder
 from rtpitch.midi.settings import MidiSettings
 
@@ -17,19 +17,32 @@ def hz(key):
     return 440 * 2 ** ((key - 69) / 12)
 
 
-def line(keys, *, start=0, id=1, level_db=-20.0, **fields):
-    """One source by hop. `keys` have fractions, and None is a hop in which it is not heard."""
-    levels = np.broadcast_to(level_db, len(keys))
-    return {
-        start + hop: Source(id, float(hz(key)), level_db=float(level), **fields)
-        for hop, (key, level) in enumerate(zip(keys, levels, strict=True))
-        if key is not None
-    }
+def line(keys, *, start=0, id=1, level_db=-20.0, nominal=None, **fields):
+    """One note by hop. `keys` have fractions, and None is a hop of a gap that it is held over."""
+    levels, notes = np.broadcast_to(level_db, len(keys)).tolist(), {}
+    fields = {"onset": start * HOP, "attack_db": levels[0], **fields}
+    for hop, (key, level) in enumerate(zip(keys, levels, strict=True), start):
+        if key is None:
+            notes[hop] = replace(notes[hop - 1], confidence=0.0)
+        else:
+            notes[hop] = Note(
+                id, float(hz(key)), float(hz(nominal or key)), level_db=level, **fields
+            )
+    return notes
+
+
+def frame_of(time, notes):
+    """A frame with these notes, and the sources of those that are heard."""
+    heard = [n for n in notes if n.confidence]
+    sources = (
+        Source(n.id, n.f0, n.confidence, n.level_db, n.position, n.brightness) for n in heard
+    )
+    return Frame(time, tuple(sources), tuple(notes))
 
 
 def frames(*lines, tail=10):
     hops = range(max(hop for one in lines for hop in one) + 1 + tail)
-    return [Frame(hop * HOP, tuple(one[hop] for one in lines if hop in one)) for hop in hops]
+    return [frame_of(hop * HOP, [one[hop] for one in lines if hop in one]) for hop in hops]
 
 
 @dataclass

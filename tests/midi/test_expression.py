@@ -22,7 +22,7 @@ def test_velocity_follows_the_attack_and_is_never_a_note_off():
     levels = [-90, -56, -36, -16, 10]
     velocities = [play(line([60] * 9, level_db=db)).notes[0].velocity for db in levels]
     assert velocities == [1, 21, 64, 106, 127]
-    assert play(line([60] * 9, level_db=[-16] + [-30] * 8)).notes[0].velocity == 106
+    assert play(line([60] * 9, level_db=-30, attack_db=-16)).notes[0].velocity == 106
 
 
 def test_pressure_follows_the_level_and_cc74_the_brightness():

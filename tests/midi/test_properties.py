@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtpitch import Frame, Position, Source
+from rtpitch import Frame, Note, Position
 from rtpitch.midi.encoder import MidiEncoder
 from rtpitch.midi.settings import MIDI_MODES, MidiSettings
 from tests.midi.playing import HOP, Listener, hz, line, play, vibrato
@@ -41,14 +41,14 @@ def any_settings(**fixed):
 
 
 @st.composite
-def any_playing(draw, positions=(), hops=70):
-    """Up to eight restless sources that begin, jump, drop out, move, meet in unison and end."""
+def any_playing(draw, positions=(), hops=70, scoops=True):
+    """Up to eight restless notes that begin, jump, scoop, fade, move, meet in unison and end."""
     rng, unrest = random.Random(draw(st.integers())), draw(st.sampled_from([0.02, 0.1, 0.4]))
     low, high = draw(st.sampled_from([(28, 96), (59, 62)]))
     ids = list(range(draw(st.integers(1, 8))))
     keys, played = [rng.uniform(low, high) for _ in ids], []
     for hop in range(hops):
-        sources = []
+        notes = []
         for n in range(len(ids)):
             if rng.random() < unrest:
                 ids[n], keys[n] = ids[n] + 8 * rng.randrange(2), rng.uniform(low, high)
@@ -56,9 +56,11 @@ def any_playing(draw, positions=(), hops=70):
             level_db = rng.uniform(-100, 20) if rng.random() < unrest else rng.gauss(-20, 1)
             at = rng.randrange(len(positions)) if positions else None
             if rng.random() > unrest:
-                confidence = rng.uniform(0.5, 1)
-                sources.append(Source(ids[n], hz(keys[n]), confidence, level_db, at, rng.random()))
-        played.append(Frame(hop * HOP, tuple(sources)))
+                nominal = keys[n] + rng.uniform(-3, 3) * scoops * (rng.random() < unrest)
+                confidence = rng.uniform(0.5, 1) * (rng.random() > unrest)
+                measures = level_db, level_db, confidence, at, rng.random()
+                notes.append(Note(ids[n], hz(keys[n]), hz(nominal), 0.0, *measures))
+        played.append(Frame(hop * HOP, notes=tuple(notes)))
     return played
 
 
@@ -82,8 +84,7 @@ def test_every_note_on_has_its_note_off(chosen, positions, ending, data):
     for frame in played[cut:]:
         listener.hear(encoder.encode(frame))
     if ending == "silence":
-        for _ in range(8):
-            listener.hear(encoder.encode(Frame(0)))
+        listener.hear(encoder.encode(Frame(0)))
     else:
         listener.hear(encoder.release_all() if ending == "release" else encoder.start())
         assert not any(listener.bend.values()) and not any(listener.pressure.values())
@@ -105,21 +106,16 @@ def test_no_two_notes_share_a_bend_and_none_strays_onto_the_drums(chosen, positi
     any_settings(
         mode=st.sampled_from(["mpe", "channels", "mono"]), snap=st.none(), rate_limit=st.just(False)
     ),
-    any_playing(),
+    any_playing(scoops=False),
 )
-def test_key_plus_bend_is_the_last_measured_pitch(chosen, played):
+def test_key_plus_bend_is_the_measured_pitch(chosen, played):
     _, listener = perform(chosen, (), played)
     half_a_step = chosen.bend_semitones / 8192 / 2
     for note in listener.notes:
-        held = []
         for hop, pitch in note.pitches.items():
-            measured = [source.f0 for source in played[hop - 1].sources]
-            if hop == note.on and chosen.mode == "mono":  # it may return to a note in a dropout
-                measured += [s.f0 for frame in played[max(0, hop - 6) : hop] for s in frame.sources]
             sounded = hz(pitch - chosen.transpose)
-            error = min(abs(f0 / sounded - 1) for f0 in measured + held)
+            error = min(abs(listed.f0 / sounded - 1) for listed in played[hop - 1].notes)
             assert error <= 1.01 * (2 ** (half_a_step / 12) - 1)
-            held = [sounded]
 
 
 @seeded

@@ -6,8 +6,8 @@ from dataclasses import replace
 from rich.cells import cell_len
 from rich.text import Text
 
+from rtpitch.display.board import ROWS
 from rtpitch.display.model import Snapshot
-from rtpitch.display.notes import ROWS
 from rtpitch.display.options import VIEWS
 from rtpitch.display.rows import Row
 from rtpitch.display.status import StatusText

@@ -12,7 +12,7 @@ from rtpitch.errors import RtpitchError, printable
 from rtpitch.tuning import INSTRUMENTS, Tuning, note_name
 
 _TICK_CENTS = sorted({*range(-50, 51, 5), *LABELLED_CENTS})
-_TRACE_KEYS = range(24, 100)
+_TRACE_KEYS = range(19, 111)  # A0 to C8, and the trace's margins
 
 
 def setup_message(controls: Controls) -> str:
@@ -41,9 +41,9 @@ def state_message(snapshot: Snapshot, controls: Controls) -> str:
         strings=list(map(_row, snapshot.strings)),
         intervals=list(map(_row, snapshot.intervals)),
         trace=[
-            (frame.time, source.id, round(source.f0, 2), source.position)
+            (frame.time, note.id, round(note.f0, 2), note.position)
             for frame in snapshot.frames
-            for source in frame.sources
+            for note in frame.notes
         ],
         positions=[{"angle": position.angle} for position in controls.status.positions],
         tuning=snapshot.tuning,

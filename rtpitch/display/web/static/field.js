@@ -3,8 +3,8 @@
 import { find, prepare, stroke } from "./dom.js";
 import { colours, positionColour } from "./theme.js";
 
-const LOWEST_HZ = 40;
-const OCTAVES = 5.7;
+const LOWEST_HZ = 26.5;
+const OCTAVES = 7.35; // to just above C8
 const HUB = 0.2; // the share of the radius inside the lowest pitch
 
 export function drawField({ rows, positions }) {

@@ -1,4 +1,4 @@
-// The scrolling pitch trace. It shows every frame as measured, with no smoothing.
+// The scrolling pitch trace. It shows each note as measured, with no smoothing.
 
 import { find, prepare, stroke } from "./dom.js";
 import { colours, positionColour } from "./theme.js";
@@ -37,8 +37,7 @@ export function extendTrace({ time, trace }) {
 
 export function drawTrace(keys) {
   const { pen, width, height, em } = prepare(find("#trace"));
-  const lasting = lines.filter(({ points }) => points.length > 3);
-  const [low, high] = easeRange(lasting);
+  const [low, high] = easeRange(lines);
   const left = 3.4 * em;
   const x = (time) => width - ((now - time) / SECONDS) * (width - left);
   const y = (pitch) => height * (1 - (pitch - low) / (high - low));
@@ -53,7 +52,7 @@ export function drawTrace(keys) {
   }
 
   Object.assign(pen, { lineWidth: em / 5, lineJoin: "round", lineCap: "round" });
-  for (const { points, position } of lasting) {
+  for (const { points, position } of lines) {
     stroke(pen, positionColour(position), ...points.map(([time, pitch]) => [x(time), y(pitch)]));
   }
 }

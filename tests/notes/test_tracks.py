@@ -1,16 +1,14 @@
-from rtpitch.tracking import NO_POSITION, make_tracker, track
+"""Sources keep their ids from hop to hop."""
 
-from rtpitch.positions import Position
+from rtpitch.notes.observation import NO_POSITION
+from rtpitch.notes.stage import Bounds, make_note_stage
+from tests.notes.feeding import observe
 
 
-def ids(*frames, positions=()):
+def ids(*frames, bounds=()):
     """Each frame lists (f0, position, struck)."""
-    tracker, found = make_tracker(positions), []
-    for notes in frames:
-        for note, (f0, position, struck) in zip(tracker.notes, notes, strict=False):
-            note["f0"], note["position"], note["struck"] = f0, position, struck
-        found.append(tracker.notes["id"][: track(tracker, len(notes))].tolist())
-    return found
+    stage, names = make_note_stage(bounds), ("f0", "position", "struck")
+    return [observe(stage, [dict(zip(names, s, strict=True)) for s in frame]) for frame in frames]
 
 
 def at(*pitches):
@@ -31,9 +29,9 @@ def test_a_short_gap_is_bridged():
 
 
 def test_a_note_that_is_struck_again_is_new():
-    assert ids(at(440), [(440, NO_POSITION, True)], at(440)) == [[1], [2], [2]]
+    assert ids(*[at(440)] * 9, [(440, NO_POSITION, True)], at(440))[-3:] == [[1], [2], [2]]
 
 
 def test_a_unison_keeps_each_id_with_its_position():
     first, second = [(440, 0, False), (442, 1, False)], [(440, 1, False), (442, 0, False)]
-    assert ids(first, second, positions=[Position(0), Position(90)]) == [[1, 2], [2, 1]]
+    assert ids(first, second, bounds=[Bounds()] * 2) == [[1, 2], [2, 1]]
