@@ -13,6 +13,7 @@ class OscEar(ExitStack):
         super().__init__()
         self.frame_times: list[float] = []
         self.sources: dict[int, list] = {}  # by id: f0, level, position, confidence, brightness
+        self.notes: dict[int, list] = {}  # the same, then nominal f0, onset and attack level
         self.first_frame = self.last_off = 0.0  # by time.monotonic
         self._socket = self.enter_context(socket.socket(type=socket.SOCK_DGRAM))
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**22)
@@ -39,3 +40,7 @@ class OscEar(ExitStack):
                 elif message.address == "/rtpitch/off":
                     self.last_off = time.monotonic()
                     self.sources.pop(first, None)
+                elif message.address == "/rtpitch/note":
+                    self.notes[first] = rest
+                elif message.address == "/rtpitch/note_off":
+                    self.notes.pop(first, None)

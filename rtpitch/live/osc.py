@@ -41,16 +41,27 @@ class OscOut:
             if source.id not in sounding:
                 add("off", "i", source.id)
         for s in frame.sources:
-            at = _NO_POSITION if s.position is None else s.position
+            at = _index(s.position)
             add("source", "iffiff", s.id, s.f0, s.level_db, at, s.confidence, s.brightness)
+        playing = {note.id for note in frame.notes}
+        for note in self._last.notes:
+            if note.id not in playing:
+                add("note_off", "i", note.id)
+        for n in frame.notes:
+            as_a_source = n.id, n.f0, n.level_db, _index(n.position), n.confidence, n.brightness
+            add("note", "iffifffff", *as_a_source, n.nominal_f0, n.onset, n.attack_db)
         self._last = frame
         with suppress(OSError):  # nobody listens, or the network is down or full
             self._socket.sendto(bundle.build().dgram, self._address)
 
     def release_all(self) -> None:
-        if self._last.sources:
+        if self._last.sources or self._last.notes:
             self.play(Frame(self._last.time))
 
     def close(self) -> None:
         self.release_all()
         self._socket.close()
+
+
+def _index(position: int | None) -> int:
+    return _NO_POSITION if position is None else position

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from rtpitch import Frame, Position, Source
+from rtpitch import Engine, Frame, Note, Position, Source
+from rtpitch.files.feeding import feed
 from rtpitch.files.outputs import FORMATS, make_writer
 from rtpitch.files.outputs.overview import MAX_COLUMNS, ROWS_HZ, Spectrogram
 from rtpitch.files.outputs.protocol import Take
@@ -67,7 +68,7 @@ def test_users_text_stays_text_in_a_spreadsheet(name, cell):
 
 def test_json_lines_has_every_frame():
     silent, sounding = map(json.loads, written("jsonl").splitlines())
-    assert silent == {"format": 1, "time": 0, "sources": []}
+    assert silent == {"format": 1, "time": 0, "sources": [], "notes": []}
     assert sounding["sources"][0] == {
         "id": 1,
         "f0": 277.1826,
@@ -79,6 +80,33 @@ def test_json_lines_has_every_frame():
         "position_name": "viola",
         "brightness": 0.5,
     }
+
+
+def test_json_lines_names_a_note_by_its_nominal_pitch():
+    scoop = Note(4, 415.3, 440.0, 0.0123, -12.04, -20.0, 0.9, 0, 0.5)
+    assert json.loads(written("jsonl", [Frame(0.03, notes=(scoop,))]))["notes"] == [
+        {
+            "id": 4,
+            "f0": 415.3,
+            "note": "A4",
+            "cents": 0,
+            "confidence": 0.9,
+            "level_db": -20,
+            "position": 0,
+            "position_name": "viola",
+            "brightness": 0.5,
+            "nominal_f0": 440,
+            "onset": 0.012,
+            "attack_db": -12,
+        }
+    ]
+
+
+def test_a_methods_delay_is_taken_out_of_the_onsets():
+    engine = Engine(RATE, 1, method="pertusa", tracking_ms=300)
+    audio = np.r_[np.zeros(RATE // 2), tone(220, 1)].astype("f")[:, None]
+    notes = [note for some, _ in feed(engine, [audio]) for frame in some for note in frame.notes]
+    assert engine.delay > 0.2 and notes[0].onset == pytest.approx(0.5, abs=0.07)
 
 
 def test_mir_eval_reads_the_mirex_text():
@@ -109,6 +137,17 @@ def test_the_picture_draws_each_position_in_its_colour_and_takes_names_as_text()
         for colour in ([0xD5, 0x5E, 0], [0, 0x72, 0xB2])
     )
     assert min(low.max(), high.max()) > image.shape[1] / 2 and high.argmax() < low.argmax()
+
+
+def test_the_picture_rings_each_start_from_one_end_of_the_keyboard_to_the_other():
+    writer = make_writer("png", io.BytesIO(), Take("", RATE))
+    played = frames(line([20] * 9, nominal=21), line([108] * 9, start=20, id=2))
+    writer.write(played, pan(tone(4186), 45).astype("f"))
+    (axes,) = writer.figure().axes
+    assert np.allclose(axes.collections[0].get_offsets(), [[0, 21], [0.3, 108]])
+    assert {"C1", "C8"} <= {label.get_text() for label in axes.get_yticklabels()}
+    (low, high), (*_, bottom, top) = axes.get_ylim(), axes.images[0].get_extent()
+    assert bottom < low < 21 and 108 < high < top
 
 
 @pytest.mark.parametrize("form", FORMATS)

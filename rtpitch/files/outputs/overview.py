@@ -9,7 +9,7 @@ from rtpitch import limits
 from rtpitch.files.decoding import Block
 
 MAX_COLUMNS = 2400  # more than the picture has pixels
-ROWS_HZ = 32.0 * 2 ** (np.arange(7 * 96 + 1) / 96)  # seven octaves, in eighths of a semitone
+ROWS_HZ = 16.0 * 2 ** (np.arange(105 * 8 + 1) / 96)  # C0 to A8, in eighths of a semitone
 FLOOR_DB = -120.0
 _WINDOW_SECONDS = 0.1
 _LOUDEST = 1e5

@@ -1,4 +1,4 @@
-"""A picture of the pitch tracks over a spectrogram."""
+"""A picture of the pitch tracks and the notes' starts, over a spectrogram."""
 
 import math
 import warnings
@@ -17,7 +17,7 @@ from rtpitch.errors import printable
 from rtpitch.files.decoding import Block
 from rtpitch.files.outputs.overview import FLOOR_DB, ROWS_HZ, Spectrogram, Thinned
 from rtpitch.files.outputs.protocol import Take
-from rtpitch.frames import Frame
+from rtpitch.frames import Frame, Note
 from rtpitch.midi.expression import semitones
 from rtpitch.tuning import INSTRUMENTS, MODES, note_name
 
@@ -53,7 +53,7 @@ class PlotWriter:
         figure = Figure(_INCHES, _DOTS_AN_INCH, layout="constrained")
         axes = figure.add_subplot()
         self._draw_spectrogram(axes)
-        self._label_pitches(axes, self._draw_tracks(axes))
+        self._label_pitches(axes, self._draw_tracks(axes) + self._draw_starts(axes))
         seconds = self._spectrogram.samples / self._take.sample_rate
         axes.set(xlabel="seconds", xlim=(0, max(seconds, limits.HOP_SECONDS)))
         axes.set_title(printable(self._take.name)[-_MAX_TITLE_LENGTH:], loc="left")
@@ -96,6 +96,18 @@ class PlotWriter:
             labels = [self._position_label(at) for at in placed]
             axes.figure.legend([drawn[at] for at in placed], labels, loc="outside right upper")
         return [key for points in notes.values() for _, key in points]
+
+    def _draw_starts(self, axes: Axes) -> list[float]:
+        """Ring each note's onset at its nominal pitch, and return those keys."""
+        firsts: dict[int, Note] = {}
+        for frame in self._frames.columns:
+            for note in frame.notes:
+                firsts.setdefault(note.id, note)
+        onsets = [note.onset for note in firsts.values()]
+        keys = [self._key(note.nominal_f0) for note in firsts.values()]
+        colours = [_COLOURS[note.position or 0] for note in firsts.values()]
+        axes.scatter(onsets, keys, 24, "white", edgecolors=colours, zorder=3)
+        return keys
 
     def _position_label(self, at: int) -> str:
         position = self._take.positions[at]

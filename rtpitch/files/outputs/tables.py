@@ -11,7 +11,7 @@ from typing import BinaryIO
 from rtpitch.errors import printable
 from rtpitch.files.decoding import Block
 from rtpitch.files.outputs.protocol import Take
-from rtpitch.frames import Frame, Source
+from rtpitch.frames import Frame, Note, Source
 
 JSON_LINES_FORMAT = 1
 CSV_COLUMNS = ("time", "id", "f0", "note", "cents", "confidence", "level_db", "position")
@@ -75,12 +75,20 @@ class JsonLinesWriter(_TextWriter):
             "format": JSON_LINES_FORMAT,
             **({"file": printable(self._take.name)} if self._take.joined else {}),
             "time": round(frame.time, 3),
-            "sources": [self._fields(source) for source in frame.sources],
+            "sources": [self._fields(source, source.f0) for source in frame.sources],
+            "notes": [self._note_fields(note) for note in frame.notes],
         }
         return json.dumps(line, separators=(",", ":")) + "\n"
 
-    def _fields(self, source: Source) -> dict[str, object]:
-        reading, at = self._take.tuning.read(source.f0), source.position
+    def _note_fields(self, note: Note) -> dict[str, object]:
+        return self._fields(note, note.nominal_f0) | {
+            "nominal_f0": round(note.nominal_f0, 4),
+            "onset": round(note.onset, 3),
+            "attack_db": round(note.attack_db, 1),
+        }
+
+    def _fields(self, source: Source | Note, named_hz: float) -> dict[str, object]:
+        reading, at = self._take.tuning.read(named_hz), source.position
         return {
             "id": source.id,
             "f0": round(source.f0, 4),
