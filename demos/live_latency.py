@@ -3,7 +3,7 @@
 A note's delay runs from the sample at which a guitar note reaches a tenth of its peak to the
 sample at which a third client gets the note-on for its key. Converters would add to that.
 
-python demos/live_latency.py DATA [--quick] [-- OPTIONS FOR rtpitch live]
+python demos/live_latency.py DATA [--quick] [--response NAME] [-- OPTIONS FOR rtpitch live]
 """
 
 import argparse
@@ -17,6 +17,7 @@ from jack_rig import RATE, Client, Live, Server, wait_for
 from midi_notes import notes_of
 from osc_ear import OscEar
 
+from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.training.notes import find_notes, load_note
 
 NOTE_SAMPLES, REST_SAMPLES = RATE // 2, RATE // 4
@@ -71,10 +72,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--quick", action="store_true", help="five notes, and no faults")
+    parser.add_argument("--response", choices=RESPONSES, default=DEFAULT_RESPONSE)
     parser.add_argument("options", nargs="*")
     arguments = parser.parse_intermixed_args()
     audio, onsets = plucks(arguments.data, 5 if arguments.quick else None)
-    options = ["--device=player", "--midi-port=ear", *arguments.options]
+    chosen = [f"--response={arguments.response}", *arguments.options]
+    options = ["--device=player", "--midi-port=ear", *chosen]
     with Server("rtpitch-demo") as server:
         with Client("player", outputs=1) as player, Client("ear") as ear:
             if not arguments.quick:
@@ -87,7 +90,7 @@ def main() -> None:
                     figures = note_delays(ear, player.play_through(audio), onsets)
                 figures["first_frame_s"] = round(osc.first_frame - launched, 2)
         for fault in () if arguments.quick else ("device", "server"):
-            figures[f"lost_{fault}_release_ms"] = release_ms(fault, server, arguments.options)
+            figures[f"lost_{fault}_release_ms"] = release_ms(fault, server, chosen)
     print(json.dumps(figures))
 
 

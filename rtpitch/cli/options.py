@@ -1,4 +1,4 @@
-"""The options that `demo`, `live` and `track` share.
+"""The options that `demo`, `live`, `track` and `evaluate` share.
 
 A command takes a group as one parameter, and is decorated with `groups.with_option_groups`.
 """
@@ -11,12 +11,14 @@ from typing import Annotated, Any
 import typer
 
 from rtpitch import limits
-from rtpitch.errors import RtpitchError, require_number, require_whole, unknown_name
+from rtpitch.errors import RtpitchError, known_name, require_number, require_whole, unknown_name
 from rtpitch.link import AUTO
 from rtpitch.methods import DEFAULT_METHOD, METHODS
 from rtpitch.midi.settings import MIDI_MODES, MidiSettings
 from rtpitch.positions import pitch_range
 from rtpitch.presets import BUILT_IN, Preset, load_preset, parse_pan
+from rtpitch.profiles import PROFILES, checked_profile
+from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.textfile import at_line, excerpt, parse_number
 from rtpitch.tuning import NAME_STYLES, TEMPERAMENTS, Tuning, load_scala
 
@@ -58,6 +60,13 @@ class EngineOptions:
         str | None,
         _engine("--pan", "ANGLES", "The panning as angles, with delays in ms: 30,60:-0.125."),
     ] = None
+    profile: Annotated[
+        str | None, _engine("--profile", "NAME", f"What is played: {', '.join(PROFILES)}.")
+    ] = None
+    response: Annotated[
+        str,
+        _engine("--response", "NAME", f"How long a doubtful note waits: {', '.join(RESPONSES)}."),
+    ] = DEFAULT_RESPONSE
     method: Annotated[str, _engine("--method", "NAME", f"{', '.join(METHODS)}.")] = DEFAULT_METHOD
     codebook: Annotated[
         str | None, _engine("--codebook", "NAME|FILE", "The codebook of the hansen methods.")
@@ -101,18 +110,30 @@ class EngineOptions:
             raise unknown_name("method", self.method, METHODS)
         if self.polyphony is not None:
             require_whole("--polyphony", self.polyphony, 1, limits.MAX_SOURCES)
-        pitch_range(self.fmin, self.fmax)
+        profile = checked_profile(self.profile)
+        self._check_range(method, profile)
         shared = {
             "method": method,
             "polyphony": self.polyphony,
             "fmin": self.fmin,
             "fmax": self.fmax,
+            "profile": profile,
+            "response": known_name("response", self.response, RESPONSES),
             "gate_db": require_number("--gate", self.gate, limits.MIN_GATE_DB, 0, "dBFS"),
             "sensitivity": require_number("--sensitivity", self.sensitivity, 0, 1),
         }
         models = {"codebook": self.codebook, "detector": self.detector}
         own = dict(map(_parse_method_option, self.method_option or ()))
         return shared | {name: model for name, model in models.items() if model is not None} | own
+
+    def _check_range(self, method: str, profile: str | None) -> None:
+        if method != DEFAULT_METHOD:
+            with at_line(f"--method {method}", None):
+                pitch_range(self.fmin, self.fmax, bounds=limits.PAPERS_RANGE_HZ)
+        pitch_range(self.fmin, self.fmax)
+        if profile:
+            with at_line(f"--profile {profile}", None):
+                pitch_range(self.fmin, self.fmax, PROFILES[profile][:2])
 
 
 def _parse_method_option(text: str) -> tuple[str, float]:

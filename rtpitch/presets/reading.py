@@ -11,8 +11,9 @@ from typing import Any
 
 from rtpitch import limits
 from rtpitch.errors import RtpitchError, require_whole, unknown_name
-from rtpitch.positions import Position
+from rtpitch.positions import Position, pitch_range
 from rtpitch.presets.preset import BUILT_IN, FORMAT, POSITION_DEFAULTS, Preset
+from rtpitch.profiles import PROFILES
 from rtpitch.textfile import at_line, excerpt, parse_number, read_text
 
 MAX_PRESET_BYTES = 64 * 2**10
@@ -94,9 +95,12 @@ class _PresetFile:
         position = Position(0)
         for key, value in settings.items():  # one at a time, to know the line at fault
             with at_line(self._path, self._line_of(key, start)):
-                quoted_number = isinstance(value, str) and key != "name"
+                quoted_number = isinstance(value, str) and key not in ("name", "profile")
                 change: Any = {key: parse_number(value) if quoted_number else value}
                 position = dataclasses.replace(position, **change)
+        if position.profile:  # with one end given, the other is the profile's
+            with at_line(self._path, self._line_of("profile", start)):
+                pitch_range(position.fmin, position.fmax, PROFILES[position.profile][:2])
         return position
 
     def _known(self, table: dict[str, Any], keys: Collection[str], start: int) -> dict[str, Any]:

@@ -32,11 +32,15 @@ def test_the_defaults_are_those_of_the_classes():
 def test_each_option_reaches_its_setting():
     keywords, tuning, midi = parsed(
         "--method Klapuri --method-option frame-ms=190 --gate -40 --sensitivity 0.2 --fmax 900 "
+        "--profile Bass --response FAST "
         "--a4 415 --temperament just --root D --names flats --instrument Bb --midi-mode MONO "
         "--bend-range 12 --transpose -3 --snap D-minor --no-pressure --no-brightness --rate-limit"
     )
     engine = {"method": "klapuri", "frame_ms": 190, "gate_db": -40, "sensitivity": 0.2, "fmax": 900}
-    assert keywords == engine | {"polyphony": None, "fmin": None}
+    assert keywords == engine | {"polyphony": None, "fmin": None} | {
+        "profile": "bass",
+        "response": "fast",
+    }
     assert tuning == Tuning(415, "just", "D", "flats", "Bb")
     switches = {"pressure": False, "brightness": False, "rate_limit": True}
     assert midi == MidiSettings(
@@ -49,7 +53,7 @@ def test_each_option_reaches_its_setting():
 def test_any_text_is_read_or_refused_in_one_line(text):
     for read, is_sound in [
         (parse_channels, lambda found: len(set(found)) in (1, 2) and min(found) >= 1),
-        (lambda t: EngineOptions(method_option=[t]).keywords(), lambda found: len(found) == 7),
+        (lambda t: EngineOptions(method_option=[t]).keywords(), lambda found: len(found) == 9),
     ]:
         try:
             assert is_sound(read(text))
@@ -61,3 +65,24 @@ def test_any_text_is_read_or_refused_in_one_line(text):
 def test_bad_channels_are_refused(text):
     with pytest.raises(RtpitchError, match="as in --channels 1,2"):
         parse_channels(text)
+
+
+def test_the_default_method_takes_the_whole_keyboard():
+    keywords = parsed("--fmin 26.5 --fmax 4320")[0]
+    assert (keywords["fmin"], keywords["fmax"]) == (26.5, 4320)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("--profile gitar", "unknown profile 'gitar'; did you mean 'guitar'"),
+        ("--response quick", "choose from fast, balanced, careful"),
+        ("--fmax 5000", "26.5 to 4320 Hz"),
+        ("--method hansen --fmin 30", "--method hansen: fmin is 30.*40 to 2100 Hz"),
+        ("--method pertusa --fmax 5000", "--method pertusa: fmax is 5000.*40 to 2100 Hz"),
+        ("--profile bass --fmin 600", "--profile bass: fmin is 600 Hz and fmax is 540 Hz"),
+    ],
+)
+def test_a_bad_listening_option_is_refused_before_there_is_an_engine(line, words):
+    with pytest.raises(RtpitchError, match=words):
+        parsed(line)

@@ -34,7 +34,7 @@ def test_a_synthesizer_follows_a_vibrato_and_a_glide(data):
 
 @pytest.mark.usefixtures("server")
 def test_latency(data):
-    figures = json.loads(demo("live_latency", data, "--quick"))
+    figures = json.loads(demo("live_latency", data, "--quick", "--response=fast"))
     assert figures["notes"] == 5 and figures["missed"] <= 1 and figures["median_ms"] > 0
 
 

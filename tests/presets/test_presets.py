@@ -22,10 +22,11 @@ fmax = 400
 polyphony = 1
 channel = 3
 transpose = -12
+profile = "bass"
 """
 POSITIONS = (
     Position(30.5, -0.125, "Zoë, 1,5"),
-    Position(60, fmin=40, fmax=400, polyphony=1, channel=3, transpose=-12),
+    Position(60, fmin=40, fmax=400, polyphony=1, channel=3, transpose=-12, profile="bass"),
 )
 seeded = settings(derandomize=True, deadline=None, max_examples=300)
 
@@ -78,6 +79,7 @@ def test_a_file_saved_on_windows(path, encoding):
         ('"Zoë, 1,5"', "“Zoë, 1,5”"),
         ("ë", "e\u0308"),
         ("channel = 3", "channel = 3.0"),
+        ('profile = "bass"', "Profile = “ Bass”"),
     ],
 )
 def test_other_ways_of_typing_it(path, clean, typed):
@@ -99,6 +101,10 @@ def test_other_ways_of_typing_it(path, clean, typed):
         ("angle = 60", "angle = 60\nAngle = 50", "angle is given twice"),
         ("-0.125", "41", "line 6: delay_ms is 41"),
         ("fmin = 40", "fmin = 500", "line 11: .*put fmin below fmax"),
+        ("fmin = 40", "fmin = 26", "line 10: fmin is 26; use a number from 26.5 to 4320 Hz"),
+        ('"bass"', '"base"', "line 15: unknown profile 'base'; did you mean 'bass'"),
+        ('"bass"', "4", "line 15: unknown profile 4"),
+        ("fmin = 40\nfmax = 400", "fmin = 600", "line 14: fmin is 600 Hz and fmax is 540 Hz"),
         ("channel = 3", "channel = 0", "line 13: channel is 0"),
         ('"Zoë, 1,5"', "5", "line 4: name must be text"),
         (CLEAN, "", r"no \[\[position\]\]"),
