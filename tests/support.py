@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +52,17 @@ def cents(f0, reference):
 def frames_of(audio, rate=RATE, **options):
     channels = 1 if audio.ndim == 1 else audio.shape[1]
     return Engine(sample_rate=rate, channels=channels, **options).process(audio)
+
+
+def assert_alike(frames, expected):
+    """Compare frames from two processes, to the tolerance that docs/python.md states."""
+    assert [frame.time for frame in frames] == [frame.time for frame in expected]
+    for frame, other in zip(frames, expected, strict=True):
+        assert (len(frame.sources), len(frame.notes)) == (len(other.sources), len(other.notes))
+        for got, wanted in zip(
+            frame.sources + frame.notes, other.sources + other.notes, strict=True
+        ):
+            assert astuple(got) == pytest.approx(astuple(wanted), rel=1e-6, abs=1e-4)
 
 
 def stream_after(audio, sample_rate, rate=16_000, history=2700):

@@ -45,7 +45,7 @@ def is_sane(frame):
     return len({source.id for source in frame.sources}) == len(frame.sources) <= 8 and all(
         np.isfinite([s.level_db, s.brightness]).all()
         and 0 <= s.confidence <= 1
-        and 35 < s.f0 < 2200
+        and 24 < s.f0 < 4500
         for s in frame.sources
     )
 

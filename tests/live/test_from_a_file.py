@@ -21,7 +21,7 @@ from demos.jack_rig import Live, wait_for
 from rtpitch import RtpitchError
 from rtpitch.link import Settings
 from tests.live.stage import A3, ONE_NOTE, ONE_NOTE_OPTIONS, poll_until, running, tampered
-from tests.support import RATE, frames_of, pan, rtpitch, tone
+from tests.support import RATE, assert_alike, frames_of, pan, rtpitch, tone
 
 pytestmark = pytest.mark.usefixtures("no_jack")
 
@@ -52,10 +52,11 @@ def test_live_frames_are_those_of_the_engine_and_come_in_real_time(wav, osc):
     with running(file=wav(audio, 44_100), **job) as session:
         updates = poll_until(session, lambda update: update.finished)
     expected = frames_of(audio, 44_100, positions=updates[-1].status.positions, **ONE_NOTE)
-    assert [frame for update in updates for frame in update.frames] == expected
+    assert_alike([frame for update in updates for frame in update.frames], expected)
+    assert expected[-1].notes
     heard = [update.audio for update in updates if update.audio is not None]
     assert np.array_equal(np.concatenate(heard), audio)
-    wait_for(lambda: osc.last_off and not osc.sources, "OSC's note-off")
+    wait_for(lambda: osc.last_off and not osc.sources and not osc.notes, "OSC's note-off")
     assert osc.last_off - osc.first_frame > 0.2
 
 
@@ -90,7 +91,7 @@ def test_auto_finds_the_panning_while_times_and_ids_run_on(wav):
     job = {"settings": Settings(preset="auto"), "send_midi": False}
     with running(file=wav(np.tile(audio, (6, 1))), **job) as session:
         updates = poll_until(session, lambda update: update.status.positions)
-        updates += poll_until(session, lambda update: update.frames)
+        updates += poll_until(session, lambda update: any(f.notes for f in update.frames))
     assert any("Finding the panning" in update.status.notice for update in updates)
     assert [p.angle for p in updates[-1].status.positions] == pytest.approx([20, 70], abs=1)
     assert "found 2 positions" in updates[-1].status.notice
@@ -99,6 +100,9 @@ def test_auto_finds_the_panning_while_times_and_ids_run_on(wav):
     sources = [source for frame in frames for source in frame.sources]
     before = {source.id for source in sources if source.position is None}
     assert before and min(s.id for s in sources if s.position is not None) > max(before)
+    assert all(note.onset < frame.time + 0.015 for frame in frames for note in frame.notes)
+    placed = [note for frame in frames for note in frame.notes if note.position is not None]
+    assert all(note.id > max(before) and note.onset > 9 for note in placed)
 
 
 def test_settings_act_on_the_running_engine_and_bad_ones_change_nothing(wav, osc):
@@ -205,6 +209,8 @@ def test_it_runs_from_an_install_that_cannot_be_written_to(wav, tmp_path):
         ("--input a.wav --channels 1 --preset duo", "one channel cannot tell 2 positions"),
         ("--input a.wav --duration 0", "0.001"),
         ("--input a.wav --record a.wav/take", "cannot record to"),
+        ("--profile gitar", "did you mean 'guitar'"),
+        ("--response quick", "fast, balanced, careful"),
         ("--osc 127.0.0.1:70000", "127.0.0.1:9000"),
         ("--midi-port x --no-midi", "leave one out"),
         ("--midi-api jak", "did you mean 'jack'"),
