@@ -1,4 +1,4 @@
-"""Pair audio files with the files that hold their true pitches."""
+"""Pair audio files with the files that hold their true pitches or notes."""
 
 import os
 from collections.abc import Iterator
@@ -10,10 +10,11 @@ from rtpitch.evaluation import bach10
 from rtpitch.evaluation.metrics import Pitches
 from rtpitch.evaluation.truth import read_mirex
 from rtpitch.files.audio import AUDIO_SUFFIXES
+from rtpitch.files.labels import MIDI_SUFFIXES, holds_notes, labels_among
 
 # In order of preference: Bach10 also has a NAME.txt, which is something else.
 _ENDINGS = bach10.ENDING, ".f0.txt", ".f0.csv", ".f0", ".txt"
-_ADVICE = f"put NAME.f0.txt, NAME.txt or NAME{bach10.ENDING} beside NAME.wav"
+_ADVICE = f"put NAME.notes.csv, NAME.mid, NAME.f0.txt or NAME{bach10.ENDING} beside NAME.wav"
 
 
 class Piece(NamedTuple):
@@ -38,12 +39,12 @@ def find_pieces(path: Path) -> list[Piece]:
             raise RtpitchError(f"{path} holds no audio with true pitches; {_ADVICE}")
         return pieces
     beside, (whole, part) = _by_name(path.parent), _split_part(path)
-    truth = _truth_named(path.stem, beside)
-    if truth is None and part:
-        truth = beside.get(f"{whole}{bach10.ENDING}".lower())
-    if truth is None:
+    frames = _truth_named(path.stem, beside)
+    if frames is None and part:
+        frames = beside.get(f"{whole}{bach10.ENDING}".lower())
+    if not (pieces := _pieces_of(path, frames, beside)):
         raise RtpitchError(f"{path} has no true pitches; give --truth FILE, or {_ADVICE}")
-    return [Piece(path, truth)]
+    return pieces
 
 
 def _pieces_below(top: Path) -> Iterator[Piece]:
@@ -51,9 +52,19 @@ def _pieces_below(top: Path) -> Iterator[Piece]:
         files = _by_name(Path(folder))
         for file in files.values():
             # Archives from a Mac hold a hidden ._NAME.wav for each file.
-            is_audio = file.suffix.lower() in AUDIO_SUFFIXES and not file.name.startswith(".")
-            if is_audio and (truth := _truth_named(file.stem, files)):
-                yield Piece(file, truth)
+            if file.suffix.lower() in AUDIO_SUFFIXES and not file.name.startswith("."):
+                yield from _pieces_of(file, _truth_named(file.stem, files), files)
+
+
+def _pieces_of(audio: Path, frames: Path | None, files: dict[str, Path]) -> list[Piece]:
+    """A recording that has both kinds of truth is a piece twice."""
+    notes = labels_among(audio.stem, files)
+    if frames and notes:
+        if holds_notes(frames):  # a NAME.txt may list notes
+            frames = None
+        elif notes.suffix.lower() in MIDI_SUFFIXES:  # more likely from `track` than the truth
+            notes = None
+    return [Piece(audio, truth) for truth in (frames, notes) if truth]
 
 
 def _by_name(folder: Path) -> dict[str, Path]:

@@ -1,15 +1,19 @@
 import json
+import os
 import sys
 
+import mido
 import numpy as np
 import pytest
 import soundfile
 from scipy.io import savemat
 
 from rtpitch.cli.main import main
+from rtpitch.evaluation.benchmark.processes import peer_is_installed
 from tests.support import RATE, pan, rtpitch, tone
 
 PARTS = {"violin": 76, "clarinet": 70, "saxphone": 61, "bassoon": 55}
+PEER = os.environ.get("BASIC_PITCH_PYTHON") or (peer_is_installed() and sys.executable)
 
 
 @pytest.fixture
@@ -121,3 +125,90 @@ def test_mistakes_get_one_line_and_change_nothing(evaluate, tmp_path, arguments,
     assert (status, out, messages.count("\n")) == (1, "", 1)
     assert message in messages
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def write_take(path, labels="0.2,0.8,220\n"):
+    path.parent.mkdir(exist_ok=True)
+    soundfile.write(path, np.pad(pan(tone(220, 0.6), 30), [(RATE // 5,) * 2, (0, 0)]), RATE)
+    if labels is not None:
+        path.with_suffix(".notes.csv").write_text("onset,offset,hz\n" + labels)
+
+
+def write_midi(path):
+    song = mido.MidiFile(ticks_per_beat=500)
+    song.add_track().extend(
+        [mido.Message("note_on", note=57, time=200), mido.Message("note_off", note=57, time=600)]
+    )
+    song.save(path)
+
+
+def test_notes_have_a_row_for_each_folder_or_file_that_is_named(evaluate, tmp_path):
+    write_take(tmp_path / "set" / "a.wav")
+    write_take(tmp_path / "set" / "b.wav", "0.2,0.8,220\n0.2,0.8,330\n0.2,0.8,500\n")
+    write_take(tmp_path / "\x1b.wav", "0.2,0.8,330\n")
+    status, out, messages = evaluate("set", "\x1b.wav", "--peer", "none")
+    heading, folder, file, total = (line.split() for line in out.splitlines())
+    assert (status, messages) == (0, "")
+    assert " ".join(heading) == "Precision Recall F Keys Delay 90% Extra/min Notes of"
+    assert " ".join(folder[:4] + folder[6:]) == "1.000 0.500 0.667 1.000 0.0 set (2 pieces)"
+    assert 0 < int(folder[4]) <= int(folder[5]) <= 115
+    assert " ".join(file) == "0.000 0.000 0.000 0.000 - - 60.0 �.wav (�.notes.csv)"
+    assert " ".join(total[:3] + total[6:]) == "0.667 0.400 0.500 20.0 all 3"
+
+
+def test_midi_is_the_truth_only_where_there_is_no_other(evaluate, tmp_path):
+    write_piece(tmp_path / "a.wav")
+    write_take(tmp_path / "b.wav", None)
+    write_piece(tmp_path / "c.wav")
+    write_take(tmp_path / "c.wav")
+    write_midi(tmp_path / "a.mid")
+    write_midi(tmp_path / "b.mid")
+    sheet = json.loads(evaluate(".", "--json", "--peer", "none")[1])
+    notes = sheet["notes"]
+    assert [piece["truth"] for piece in sheet["pieces"]] == ["a.f0.txt", "c.f0.txt"]
+    assert [piece["truth"] for piece in notes["pieces"]] == ["b.mid", "c.notes.csv"]
+    assert notes["sets"] == [{"path": ".", **notes["total"]}]
+    assert (notes["total"]["f_measure"], notes["total"]["played"]) == (1, 2)
+
+
+def test_given_notes_are_known_by_their_heading_and_are_late_as_live(evaluate, tmp_path):
+    write_take(tmp_path / "a.wav", None)
+    (tmp_path / "x.txt").write_text("OnsetTime\tOffsetTime\tMidiPitch\n0.2\t0.8\t57\n")
+    late = "a.wav", "--truth", "x.txt", "--json", "--method-option", "tracking_ms=600"
+    runs = (evaluate(*late, "--peer", "none", *flag) for flag in ((), ("--as-live",)))
+    totals = [json.loads(out)["notes"]["total"] for _, out, _ in runs]
+    assert ([total["recall"] for total in totals], totals[1]["delay_ms"]) == ([1, 0], None)
+
+
+@pytest.mark.parametrize(
+    ("labels", "status", "message"),
+    [("", 0, "holds no notes"), ("200,800,220", 0, "times are seconds"), ("1,2,x", 1, "line 2")],
+)
+def test_doubtful_or_bad_labels_get_one_line(evaluate, tmp_path, labels, status, message):
+    write_take(tmp_path / "a.wav", labels)
+    ending, _, messages = evaluate("a.wav", "--peer", "none")
+    assert (ending, messages.count("\n")) == (status, 1)
+    assert message in messages
+
+
+@pytest.mark.parametrize(
+    ("python", "cause"), [("gone/python", "gone/python"), (sys.executable, "ImportError: broken")]
+)
+def test_a_peer_that_cannot_run_costs_one_line(evaluate, tmp_path, monkeypatch, python, cause):
+    write_take(tmp_path / "a.wav")
+    (tmp_path / "basic_pitch.py").write_text("raise ImportError('broken')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    status, out, messages = evaluate("a.wav", "--peer", python)
+    assert (status, out, messages.count("\n")) == (0, evaluate("a.wav", "--peer", "none")[1], 1)
+    assert cause in messages
+
+
+@pytest.mark.skipif(not PEER, reason="needs Basic Pitch, or BASIC_PITCH_PYTHON")
+def test_basic_pitch_stands_beside_notes_and_frames(evaluate, tmp_path):
+    write_take(tmp_path / "a.wav")
+    write_piece(tmp_path / "b.wav")
+    status, out, messages = evaluate(".", "--peer", PEER, "-o", "s.json")
+    sheet = json.loads((tmp_path / "s.json").read_text())
+    assert (status, messages, out.count("Basic Pitch F")) == (0, "", 2)
+    assert sheet["total"]["basic_pitch"]["recall"] == 1
+    assert sheet["notes"]["total"]["basic_pitch"]["recall"] == 1

@@ -46,6 +46,12 @@ def matlab(compress=False, **tables):
         "# made by ear\n\n0 0 0\n1E-2 220.5 NaN # one note\n\n.02 220.5 1174.66",
         "Time;F1;F2\n0,00;;\n0,01;;220,5\n0,02;220,5;1174,66\n;;\n",
         '"0,00",,\n"0,01","220,5",\n"0,02","220,5","1174,66"\n',
+        "time,frequency,confidence,f0_2\n0,0,0.1\n0.01,220.5,0.9\n0.02,220.5,0.9,1174.66\n",
+        "Hz;Hz;Time (ms)\n;;0\n220,5;;10\n220,5;1174,66;20\n",
+        'time,singer,hz\n0,Ann,0\n0.01,"Ann, Bo",220.5\n0.02,Bo,220.5,1174.66\n',
+        "# time (s)  midi  f0 (Hz)\n0 0 0\n0.01 57 220.5\n0.02 57 220.5 1174.66\n",
+        "time,violin,flute\n0\n0.01,220.5\n0.02,220.5,1174.66\n",
+        "The time of each pitch in take one\n" + CLEAN,
     ],
 )
 def test_files_as_people_save_them_read_alike(path, content):
@@ -65,6 +71,9 @@ def test_files_as_people_save_them_read_alike(path, content):
         ("0.5 -220\n", "line 1: the pitch is '-220'"),
         ("0.5\t1,174.66\n", "line 1: '1,174.66' is not a number"),
         ("0,01,220,5\n", "line 1: the pitch is '01'"),
+        ("time,midi\n0,220\n", "line 2: the key is '220'"),
+        ("time,hz,confidence\n0,01,220,5,1\n", "line 2: there are more cells"),
+        ("0.500000\t1.250000\tA3\n", "line 1: these look like Audacity's labels"),
         ("1e9 220\n", "use seconds"),
         ("0 220\n;220\n", "line 2: '' is not a number"),
         ("0,220\n,220\n", "line 2: '' is not a number"),
@@ -75,6 +84,10 @@ def test_files_as_people_save_them_read_alike(path, content):
 def test_a_bad_file_is_refused_with_its_line_and_cause(path, content, message):
     with pytest.raises(RtpitchError, match=message):
         read(path, content)
+
+
+def test_a_heading_may_say_that_the_pitches_are_midi_keys(path):
+    assert read(path, "time,midi\n0,0\n0.01,57,69\n") == ([0, 0.01], [[], [220, 440]])
 
 
 def test_a_file_over_the_limit_is_refused(path, monkeypatch):
