@@ -44,6 +44,7 @@ class Model:
     arrays: Mapping[str, NDArray[Any]]
     recipe: Mapping[str, Any]
     credits: list[str]
+    version: int = 0  # of the file that it was read from
 
 
 def save_model(path: Path, model: Model, *, kind: str, version: int) -> None:
@@ -61,7 +62,7 @@ def load_model(path: Path, *, kind: str, version: int) -> Model:
             arrays = _read_arrays(archive)
         header = json.loads(arrays.pop("header").tobytes())
         found_kind, found_version = header["kind"], int(header["format"])
-        model = Model(arrays, dict(header["recipe"]), list(header["credits"]))
+        model = Model(arrays, dict(header["recipe"]), list(header["credits"]), found_version)
     except OSError as error:
         raise RtpitchError(f"cannot read {kind} {path}: {error.strerror or error}") from error
     except RtpitchError as error:

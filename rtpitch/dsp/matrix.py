@@ -40,18 +40,6 @@ def sum_products(table: Floats, picks: NDArray[np.uint16], values: Floats, out: 
         store(out, column, total)
 
 
-@kernel
-def spread_products(
-    table: Floats, picks: NDArray[np.uint16], values: Floats, factor: Floats
-) -> None:
-    """Add `values[j] * factor` to each `table[picks[j]]`."""
-    for column in range(0, len(factor), LANES):
-        scale = load(factor, column)
-        for j in range(len(picks)):
-            row = table[picks[j]]
-            store(row, column, fused(load(values[j], column), scale, load(row, column)))
-
-
 @inline_kernel
 def _add_tile(left: Floats, right: Floats, out: Floats, row: int, column: int, span: Any) -> None:
     a, b = load(out[row], column), load(out[row + 1], column)

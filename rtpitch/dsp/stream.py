@@ -79,6 +79,9 @@ def advance(stream: Stream, count: int) -> bool:
     for channel in range(len(stream.ring)):
         clean = stream.clean[channel]
         status.bad_samples += _clean(stream.pending[channel, :count], clean[memory:])
+        if status.hops == 0:
+            stream.offsets[channel] = _offset(clean[memory : memory + count])
+            clean[:memory] = stream.offsets[channel]
         resample(resampler, clean, offset, stream.fresh)
         _copy(clean[count : count + memory], clean)
         stream.offsets[channel] = _remove_dc(
@@ -111,6 +114,15 @@ def _clean(raw: Doubles, out: Floats) -> int:
         bad += not finite
         out[i] = min(max(raw[i], -_LOUDEST), _LOUDEST) if finite & (size > _FAINTEST) else 0.0
     return bad
+
+
+@kernel
+def _offset(samples: Floats) -> float:
+    """The DC at a stream's start, which the filter would take for a thump that masks a note."""
+    mean = power = 0.0
+    for sample in samples:
+        mean, power = mean + sample / len(samples), power + sample * sample / len(samples)
+    return mean if 2 * mean * mean > power else 0.0  # less than that may be a low note's swing
 
 
 @kernel

@@ -3,7 +3,7 @@ import pytest
 
 from rtpitch.dsp.approximate import fast_log2, squash
 from rtpitch.dsp.cholesky import factorise, solve_lower, solve_upper
-from rtpitch.dsp.matrix import multiply_add, spread_products, sum_products
+from rtpitch.dsp.matrix import multiply_add, sum_products
 
 
 def normal(*shape, seed=0):
@@ -23,11 +23,6 @@ def test_sums_over_picked_rows():
     picks = np.array([8, 0, 3, 3, 1], np.uint16)
     sum_products(table, picks, values, out)
     np.testing.assert_allclose(out, (table[picks] * values).sum(axis=0), atol=1e-5)
-
-    expected = table.copy()
-    np.add.at(expected, picks, values * out)
-    spread_products(table, picks, values, out)
-    np.testing.assert_allclose(table, expected, atol=1e-4)
 
 
 def test_cholesky_solves_the_leading_part_of_a_system():

@@ -40,9 +40,8 @@ def stage_shares(case: Case, seconds: float) -> dict[str, float]:
         timed("resampling", advance, stream, len(block))
         timed("spectra and steering", analyse, front.spectra, stream, False)
         count = timed("grid search", find_candidates, front.search, front.spectra)
-        features, links = state.activity.features, state.graph.links
-        timed("features", describe, front, stream, count, features, links)
+        timed("features", describe, front, stream, count, state.activity.features)
         timed("detector", judge, state, count)
-        count = timed("least squares", decide, stream, state, count, notes.observations)
+        count = timed("least squares", decide, stream, state, notes.observations)
         timed("notes", decide_notes, notes, count)
     return {stage: part / sum(spent.values()) for stage, part in spent.items()}

@@ -1,7 +1,8 @@
 """The default method: steer, search a grid, ask a small network, and refine by least squares.
 
 spectra, search, partials      candidate pitches, each heard from one position
-features, graph, network       how likely each is to be a note
+changes, features, attacks     what the detector sees of each
+graph, network, evidence       whether it sounds, and whether a note has just begun there
 selection, choice              the notes that sound
 refinement, leastsquares       their exact pitch and level
 pruning, reporting             the last checks
@@ -15,10 +16,7 @@ from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.stream import Stream, advance
 from rtpitch.errors import RtpitchError
 from rtpitch.methods.learned.frontend import FrontEnd, forget, listen, make_front_end
-from rtpitch.methods.learned.graph import Graph, make_graph, relate
 from rtpitch.methods.learned.network import (
-    MEMORY,
-    ROUNDS,
     Activity,
     Weights,
     forward,
@@ -27,7 +25,6 @@ from rtpitch.methods.learned.network import (
 from rtpitch.methods.learned.pruning import prune
 from rtpitch.methods.learned.refinement import Refinement, make_refinement, refine
 from rtpitch.methods.learned.reporting import report
-from rtpitch.methods.learned.search import MAX_CANDIDATES
 from rtpitch.methods.learned.selection import Selection, hold, make_selection, select
 from rtpitch.methods.learned.spectra import HISTORY, RATE
 from rtpitch.methods.learned.weightfile import SHIPPED_DETECTOR, load_detector
@@ -39,8 +36,7 @@ from rtpitch.positions import pitch_range
 class State(NamedTuple):
     front: FrontEnd
     weights: Weights
-    graph: Graph
-    activity: Activity  # this frame's candidates, then the memory of the last frame's
+    activity: Activity
     selection: Selection
     refinement: Refinement
     placed: bool  # the positions are known
@@ -49,29 +45,20 @@ class State(NamedTuple):
 @kernel
 def judge(state: State, count: int) -> None:
     """Run the detector on this frame's candidates."""
-    graph, memory = state.graph, state.activity.memory
-    graph.starts[1] = count
-    relate(state.front.search.pool[:count], graph.relations)
-    for row in range(count):
-        graph.links[row] += MAX_CANDIDATES * (graph.links[row] >= 0)
-    forward(state.weights, graph, state.activity)
-    for r in range(ROUNDS):
-        for row in range(count):
-            for i in range(MEMORY):
-                memory[r, MAX_CANDIDATES + row, i] = memory[r, row, i]
+    forward(state.weights, state.front.search.pool[:count], state.activity)
 
 
 @kernel
-def decide(stream: Stream, state: State, count: int, notes: Records) -> int:
-    selection, pool = state.selection, state.front.search.pool[:count]
+def decide(stream: Stream, state: State, notes: Records) -> int:
+    selection, pool = state.selection, state.activity.shortlist[: state.activity.kept[0]]
     count = select(selection, pool, state.activity.output, stream.status[0].sensitivity)
     hold(selection, count)
     work, nulls = state.refinement, state.front.spectra.nulls
     refine(work, selection.chosen[:count], stream, nulls)
     if not selection.polyphony:
         count = prune(work, selection.chosen[:count], selection.spare, stream, nulls)
-    chosen, features = selection.chosen[:count], state.activity.features
-    return report(chosen, features, selection.polyphony > 0, state.placed, notes)
+    chosen = selection.chosen[:count]
+    return report(chosen, state.activity, selection.polyphony > 0, state.placed, notes)
 
 
 @kernel
@@ -79,14 +66,15 @@ def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
     if not advance(stream, count):
         _rest(state)
         return decide_notes(stage, 0)
-    candidates = listen(state.front, stream, state.activity.features, state.graph.links)
+    candidates = listen(state.front, stream, state.activity.features)
     judge(state, candidates)
-    return decide_notes(stage, decide(stream, state, candidates, stage.observations))
+    return decide_notes(stage, decide(stream, state, stage.observations))
 
 
 @kernel
 def _rest(state: State) -> None:
     forget(state.front)
+    state.activity.kept[0] = 0
     hold(state.selection, 0)
 
 
@@ -102,11 +90,14 @@ class Learned:
         if not isinstance(detector, str | os.PathLike):
             raise RtpitchError(f"detector is {detector!r}; use the path of a .npz file")
         fmin, fmax = pitch_range(setup.fmin, setup.fmax)
+        # A pitch that no position may report must not take another's place.
+        fmin = max(fmin, min(bounds.fmin for bounds in setup.bounds))
+        fmax = min(fmax, max(bounds.fmax for bounds in setup.bounds))
+        weights, design, _ = load_detector(Path(detector))
         self.state = State(
-            front=make_front_end(setup.positions, setup.channels),
-            weights=load_detector(Path(detector))[0],
-            graph=make_graph(1, MAX_CANDIDATES),
-            activity=make_activity(2 * MAX_CANDIDATES),
+            front=make_front_end(setup.positions, setup.channels, design, setup.profiles),
+            weights=weights,
+            activity=make_activity(weights, design, len(setup.positions)),
             selection=make_selection(len(setup.positions), fmin, fmax, setup.polyphony),
             refinement=make_refinement(setup.sample_rate, setup.channels),
             placed=bool(setup.positions),

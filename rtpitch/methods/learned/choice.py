@@ -4,13 +4,10 @@ import math
 
 import numpy as np
 
-from rtpitch import limits
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
-from rtpitch.methods.learned.network import BEGINNING, CORRECTION_CENTS, DOUBT
+from rtpitch.methods.learned.network import CORRECTION_CENTS, DOUBT, NOMINAL
 
 _HELD_SEMITONES = 0.7
-_RESTRIKE_HOPS = round(0.09 / limits.HOP_SECONDS)  # an attack lasts about this long
-_RESTRIKE_LOGIT = 0.0
 _STRETCH_SIGMAS = 3.0
 _STRETCH_HOPS = 5  # another note's partial can look like a stretch for a hop or two
 _MOTION_KEPT = 0.8  # from hop to hop, which bridges the turns of a vibrato
@@ -25,9 +22,9 @@ CHOICE = np.dtype(
         ("confidence", np.float64),
         ("seat", np.int64),
         ("rank", np.int64),  # its place among the candidates
-        ("age", np.int64),  # hops since it was last struck
-        ("attacking", np.bool_),
-        ("struck", np.bool_),
+        ("row", np.int64),  # and on the shortlist
+        ("lean", np.float64),  # semitones from the detector's pitch to the nominal one
+        ("played", np.float64),  # the chance that it is a note, and not a consonant or an echo
         ("known", np.bool_),  # it was chosen a hop ago too
         ("motion", np.float64),  # the most that it has moved in a hop of late, in semitones
         ("power", np.float64),
@@ -39,27 +36,24 @@ CHOICE = np.dtype(
 
 @kernel
 def describe_choice(choice: Records, candidate: Records, pitch: float, verdict: Floats) -> None:
-    choice.pitch, choice.seat = pitch, candidate.seat
+    choice.pitch, choice.seat, choice.rank = pitch, candidate.seat, candidate.rank
     choice.doubt = math.exp(min(max(verdict[DOUBT], -3.0), 2.0)) * (CORRECTION_CENTS / 100)
+    choice.lean = candidate.pitch + verdict[NOMINAL] - pitch
     stretched = candidate.stretch > _STRETCH_SIGMAS * candidate.stretch_error
     choice.stretches[:] = 0
     choice.stretches[0] = candidate.stretch if stretched else 0.0
-    choice.attacking = verdict[BEGINNING] > _RESTRIKE_LOGIT
 
 
 @kernel
 def recognise(choice: Records, held: Records) -> None:
-    """Find the note among those of a hop ago, and see whether it has been struck again."""
-    choice.age, choice.motion, choice.known, choice.struck = 0, 0.0, False, False
+    """Find the note among those of a hop ago."""
+    choice.motion, choice.known = 0.0, False
     nearest = _HELD_SEMITONES
     for before in held:
         distance = abs(before.pitch - choice.pitch)
         if distance < nearest:
             nearest, choice.known = distance, True
             choice.motion = max(distance, _MOTION_KEPT * before.motion)
-            settled = before.age >= _RESTRIKE_HOPS and not before.attacking
-            choice.struck = settled and choice.attacking
-            choice.age = 0 if choice.struck else before.age + 1
             for hop in range(1, _STRETCH_HOPS):
                 choice.stretches[hop] = before.stretches[hop - 1]
     # In a long window, a moving pitch looks stretched.

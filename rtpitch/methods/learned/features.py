@@ -17,7 +17,7 @@ _CANDIDATE_AT = len(_MULTIPLES) * _PER_MULTIPLE
 _CHANNELS_AT = _CANDIDATE_AT + 16
 IN_STEP = _CHANNELS_AT + 1  # 2 when one delay explains both channels
 _FRAME_AT = _CHANNELS_AT + 2
-FEATURES = _FRAME_AT + 10
+ATTACK_AT = _FRAME_AT + 10  # from here on, attacks.py; a detector of format 1 sees no further
 FEATURE_LIMIT = 4.0
 _SLICE = 120  # samples; the frame's level is followed in slices this long
 _LOUDNESS_FALL = 0.04  # levels a hop, 8 dB a second
@@ -105,7 +105,7 @@ def describe_channels(candidate: Records, spectra: Spectra, out: Floats) -> None
 @kernel
 def describe_frame(spectra: Spectra, stream: Stream, loudest: Floats, out: Floats) -> None:
     """`loudest` remembers the recent peak level, against which a dying sound is judged."""
-    row, peak, positions = out[_FRAME_AT:], spectra.peak[0], len(spectra.earlier) - 1
+    row, peak, positions = out[_FRAME_AT:ATTACK_AT], spectra.peak[0], len(spectra.earlier) - 1
     loudest[0] = max(peak, loudest[0] - F32(_LOUDNESS_FALL))
     row[0] = 0.15 * (peak + 9)
     row[1] = 0.3 * (loudest[0] - peak)
@@ -120,9 +120,9 @@ def describe_frame(spectra: Spectra, stream: Stream, loudest: Floats, out: Float
 
 
 @kernel
-def finish_row(first: Floats, row: Floats) -> None:
+def finish_row(first: Floats, shared_until: int, row: Floats) -> None:
     """Copy the frame's features from the first candidate's row, and bound them all."""
-    for i in range(_FRAME_AT, FEATURES):
+    for i in range(_FRAME_AT, shared_until):
         row[i] = first[i]
-    for i in range(FEATURES):
+    for i in range(len(row)):
         row[i] = np.fmin(np.fmax(row[i], F32(-FEATURE_LIMIT)), F32(FEATURE_LIMIT))

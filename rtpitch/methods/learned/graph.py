@@ -1,19 +1,16 @@
 """How candidates relate: to the others in their frame, and to their own past."""
 
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rtpitch.dsp.approximate import F32
-from rtpitch.dsp.jit import Integers, Records, kernel
-from rtpitch.methods.learned.search import MAX_CANDIDATES
+from rtpitch.dsp.jit import Records, kernel
 
-_WIDEST = 37  # semitones; wider intervals are all alike
-RELATIONS = 4 * (2 * _WIDEST + 1)
-_PURE_SEMITONES = 0.03  # a partial of another note is purer than a second player is
-_LINK_SEMITONES = 0.7
+WIDEST = 37  # semitones; wider intervals are all alike
+RELATIONS = 4 * (2 * WIDEST + 1)
+PURE_SEMITONES = 0.03  # a partial of another note is purer than a second player is
 
 
 def _pure_interval(semitones: int) -> float:
@@ -21,20 +18,7 @@ def _pure_interval(semitones: int) -> float:
     return float(12 * np.log2(float(ratio)))
 
 
-_PURE = np.array([_pure_interval(semitones) for semitones in range(_WIDEST + 1)], np.float32)
-
-
-class Graph(NamedTuple):
-    """One row a candidate, frame after frame."""
-
-    starts: Integers  # each frame's first row, then the end of the last
-    relations: NDArray[np.uint16]  # (row, other candidate in its frame)
-    links: Integers  # the row of the same candidate one frame ago, or -1
-
-
-def make_graph(frames: int, rows: int) -> Graph:
-    relations = np.zeros((rows, MAX_CANDIDATES), np.uint16)
-    return Graph(np.zeros(frames + 1, np.int64), relations, np.full(rows, -1))
+PURE = np.array([_pure_interval(semitones) for semitones in range(WIDEST + 1)], np.float32)
 
 
 @kernel
@@ -43,16 +27,16 @@ def relate(pool: Records, relations: NDArray[np.uint16]) -> None:
     for i in range(len(pool)):
         for j in range(i + 1):
             interval = pool[j].pitch - pool[i].pitch
-            size = min(int(abs(interval) + F32(0.5)), _WIDEST)
-            pure = abs(abs(interval) - _PURE[size]) < _PURE_SEMITONES
-            kind = 4 * _WIDEST + 2 * pure + (pool[i].seat != pool[j].seat)
+            size = min(int(abs(interval) + F32(0.5)), WIDEST)
+            pure = abs(abs(interval) - PURE[size]) < PURE_SEMITONES
+            kind = 4 * WIDEST + 2 * pure + (pool[i].seat != pool[j].seat)
             step = 4 * size if interval > 0 else -4 * size
             relations[i, j], relations[j, i] = kind + step, kind - step
 
 
 @kernel
-def nearest_earlier(candidate: Records, earlier: Records) -> int:
-    best, least = -1, F32(_LINK_SEMITONES)
+def nearest_earlier(candidate: Records, earlier: Records, reach: float) -> int:
+    best, least = -1, F32(reach)
     for i in range(len(earlier)):
         distance = abs(earlier[i].pitch - candidate.pitch)
         if (distance < least) & (earlier[i].seat == candidate.seat):

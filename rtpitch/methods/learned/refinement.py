@@ -24,6 +24,7 @@ _MISLEADING = 400.0
 _SETTLED_SEMITONES, _NEAR_SEMITONES = 0.015, 0.14  # where a cheap fit stops, and a costly one
 _REACH_SEMITONES, _UNISON_SEMITONES = 0.6, 0.6
 _PEAK_HZ = 25.0
+_LOWEST_PITCH = 26.6  # 38 Hz: below it, a frame holds too little of a second period
 _SEMITONE = math.log(2) / 12
 
 
@@ -137,6 +138,7 @@ def _move(work: Refinement, chosen: Records, count: int) -> float:
     for member in range(count):
         note = chosen[work.members[member]]
         reach = min(0.1 + 5 * note.doubt + 2 * note.motion, _REACH_SEMITONES)
+        reach *= min(max(note.pitch - _LOWEST_PITCH, 0.0), 1.0)
         move = work.step[member] / _SEMITONE
         if math.isfinite(move):
             work.offsets[member] = min(max(work.offsets[member] + move, -reach), reach)

@@ -1,10 +1,13 @@
-"""Hand the refined notes to the tracker, less mains hum, doubles and empty ones."""
+"""Hand the refined notes to the note stage, less mains hum, doubles and empty ones."""
 
 import math
 
-from rtpitch.dsp.jit import Floats, Records, kernel
+from rtpitch.dsp.jit import Records, kernel
+from rtpitch.dsp.pitch import hz_of_key
 from rtpitch.methods.learned.choice import STEADY_SEMITONES
+from rtpitch.methods.learned.evidence import give_evidence
 from rtpitch.methods.learned.features import IN_STEP
+from rtpitch.methods.learned.network import Activity
 from rtpitch.notes.observation import NO_POSITION
 
 _HUM_HZ = (50.0, 60.0, 100.0, 120.0, 150.0, 180.0)
@@ -16,17 +19,20 @@ _ALIKE_SEMITONES, _ALIKE_BRIGHTNESS, _IN_STEP = 0.02, 0.03, 1.8
 
 
 @kernel
-def report(chosen: Records, features: Floats, keep_all: bool, placed: bool, notes: Records) -> int:
+def report(
+    chosen: Records, activity: Activity, keep_all: bool, placed: bool, notes: Records
+) -> int:
     count, loudest = 0, 0.0
     for choice in chosen:
         loudest = max(loudest, choice.power)
     for n, choice in enumerate(chosen):
         note = notes[count]
-        note.f0 = 440 * 2 ** ((choice.pitch - 69) / 12)
+        note.f0 = hz_of_key(choice.pitch)
         note.position = choice.seat if placed else NO_POSITION
-        note.confidence, note.struck = choice.confidence, choice.struck
+        note.confidence = choice.confidence
+        give_evidence(choice, activity.output[choice.row], note)
         note.level_db, note.brightness = 10 * math.log10(choice.power), choice.brightness
-        double = _is_double(choice, features[choice.rank, IN_STEP], chosen[:n])
+        double = _is_double(choice, activity.features[choice.rank, IN_STEP], chosen[:n])
         empty = choice.power < _EMPTY * loudest
         count += keep_all or not (double or empty or _is_hum(choice, note.f0))
     return count

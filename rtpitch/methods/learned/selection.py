@@ -8,7 +8,8 @@ import numpy as np
 from rtpitch import limits
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
 from rtpitch.methods.learned.choice import CHOICE, describe_choice, recognise
-from rtpitch.methods.learned.network import CORRECTION, CORRECTION_CENTS, SOUNDING
+from rtpitch.methods.learned.evidence import chance_of, chance_of_new_note
+from rtpitch.methods.learned.network import CORRECTION, CORRECTION_CENTS, PLAYED, SOUNDING
 from rtpitch.methods.learned.search import MAX_CANDIDATES
 
 _START, _CONTINUE = 0.55, 0.35  # probabilities, at the default sensitivity
@@ -21,7 +22,8 @@ class Selection(NamedTuple):
     high: float
     polyphony: int  # 0: detect it
     pitches: Floats  # (candidate)
-    chances: Floats  # (candidate); negative once it has been dealt with
+    own: Floats  # (candidate): its chance
+    chances: Floats  # the same, but negative once it has been dealt with
     leaders: Integers  # (seat): the likeliest candidate at the pitch in hand, or -1
     chosen: Records
     spare: Records  # room for another choice
@@ -35,6 +37,7 @@ def make_selection(seats: int, fmin: float, fmax: float, polyphony: int | None) 
         high=69 + 12 * math.log2(fmax / 440),
         polyphony=polyphony or 0,
         pitches=np.zeros(MAX_CANDIDATES, np.float32),
+        own=np.zeros(MAX_CANDIDATES, np.float32),
         chances=np.zeros(MAX_CANDIDATES, np.float32),
         leaders=np.zeros(max(seats, 1), np.int64),
         chosen=np.zeros(limits.MAX_SOURCES, CHOICE),
@@ -52,7 +55,9 @@ def select(selection: Selection, pool: Records, output: Floats, sensitivity: flo
         pitch = pool[i].pitch + output[i, CORRECTION] * (CORRECTION_CENTS / 100)
         selection.pitches[i] = pitch
         inside = selection.low - 0.05 <= pitch <= selection.high + 0.05
-        chances[i] = _chance(output[i, SOUNDING]) if inside else -1
+        # A note's first milliseconds lie past the frame's centre, where it does not sound yet.
+        selection.own[i] = max(chance_of(output[i, SOUNDING]), chance_of_new_note(output[i]))
+        chances[i] = selection.own[i] if inside else -1
     shift = _SENSITIVITY_LOGITS * (sensitivity - limits.DEFAULT_SENSITIVITY)
     start, carry_on = _shifted(_START, -shift), _shifted(_CONTINUE, -shift)
     most, least = selection.polyphony or limits.MAX_SOURCES, carry_on / len(selection.leaders)
@@ -63,7 +68,7 @@ def select(selection: Selection, pool: Records, output: Floats, sensitivity: flo
         # Doubt about a note's position splits its probability; a unison's adds up to two.
         support, wanted = _gather(selection, pool, best), selection.polyphony > 0
         for _ in range(min(most - count, len(selection.leaders))):
-            leader = _next_leader(selection.leaders, output)
+            leader = _next_leader(selection.leaders, selection.own)
             if leader < 0:
                 break
             choice = selection.chosen[count]
@@ -71,7 +76,9 @@ def select(selection: Selection, pool: Records, output: Floats, sensitivity: flo
             recognise(choice, selection.held[: selection.held_count[0]])
             if not wanted and support < (carry_on if choice.known else start):
                 break
-            choice.rank, choice.confidence = leader, _shifted(support, shift)
+            choice.row, choice.confidence = leader, _shifted(support, shift)
+            pooled = max(min(support, 1.0) / selection.own[leader], 1.0)
+            choice.played = _shifted(pooled * chance_of(output[leader, PLAYED]), shift)
             count, support, wanted = count + 1, support - 1, False
     return count
 
@@ -81,11 +88,6 @@ def hold(selection: Selection, count: int) -> None:
     for n in range(count):
         selection.held[n] = selection.chosen[n]
     selection.held_count[0] = count
-
-
-@kernel
-def _chance(logit: float) -> float:
-    return 1 / (1 + math.exp(-min(max(logit, -60.0), 60.0)))
 
 
 @kernel
@@ -124,10 +126,10 @@ def _gather(selection: Selection, pool: Records, best: int) -> float:
 
 
 @kernel
-def _next_leader(leaders: Integers, output: Floats) -> int:
+def _next_leader(leaders: Integers, chances: Floats) -> int:
     best, seat = -1, 0
     for n, leader in enumerate(leaders):
-        if leader >= 0 and (best < 0 or output[leader, SOUNDING] > output[best, SOUNDING]):
+        if leader >= 0 and (best < 0 or chances[leader] > chances[best]):
             best, seat = leader, n
     leaders[seat] = -1
     return best

@@ -12,6 +12,7 @@ from rtpitch.dsp.jit import Complexes, Floats, kernel
 from rtpitch.dsp.nulling import Nulls, make_nulls, mix_power, steer_power
 from rtpitch.dsp.stream import Stream, newest
 from rtpitch.limits import MAX_DELAY_MS
+from rtpitch.methods.learned.changes import Changes, make_changes, measure_surprise, remember
 from rtpitch.positions import Position
 
 RATE = 16_000
@@ -22,6 +23,7 @@ HISTORY = FFT_SIZE + math.ceil(MAX_DELAY_MS * RATE / 1000)
 SHORT, MIDDLE, LONG = range(3)
 # A slow rise tells close partials apart; a quick fall keeps the newest sound in view.
 _RISES, _FALLS = (240, 720, 1568), (240, 304, 480)
+_QUICK = 224, 48  # a fourth window, of the mix alone, for the first milliseconds of an attack
 _DEPTH = 1e-7  # of the strongest bin's power; anything fainter counts as this
 _LOWEST_BIN = 4  # below this there is only rumble
 
@@ -36,6 +38,7 @@ class Spectra(NamedTuple):
     level: Floats  # the same as log2, so 1 is 3 dB
     earlier: Floats  # (view, bin): the short window's level one hop ago
     peak: Floats  # the level of the mix's strongest bin
+    changes: Changes
 
 
 def make_spectra(positions: Sequence[Position], channels: int) -> Spectra:
@@ -44,8 +47,7 @@ def make_spectra(positions: Sequence[Position], channels: int) -> Spectra:
     nulls = make_nulls(steered, channels, RATE, FFT_SIZE)
     windows = np.zeros((3, FFT_SIZE), np.float32)
     for window, rise, fall in zip(windows, _RISES, _FALLS, strict=True):
-        shape = np.concatenate([_ramp(rise), _ramp(fall)[::-1]])
-        window[: rise + fall] = 2 * shape / shape.sum()
+        window[: rise + fall] = _window(rise, fall)
     views = len(steered) + 1
     return Spectra(
         nulls=nulls,
@@ -57,7 +59,13 @@ def make_spectra(positions: Sequence[Position], channels: int) -> Spectra:
         level=np.zeros((3, views, BINS), np.float32),
         earlier=np.zeros((views, BINS), np.float32),
         peak=np.zeros(1, np.float32),
+        changes=make_changes(_window(*_QUICK), views, channels, BINS),
     )
+
+
+def _window(rise: int, fall: int) -> Floats:
+    shape = np.concatenate([_ramp(rise), _ramp(fall)[::-1]])
+    return np.asarray(2 * shape / shape.sum(), np.float32)
 
 
 def _ramp(length: int) -> Floats:
@@ -69,17 +77,41 @@ def analyse(spectra: Spectra, stream: Stream, after_silence: bool) -> None:
     strongest = F32(1e-20)
     for window in range(3):
         _measure_power(spectra, stream, window)
+        if window != LONG:
+            mix = spectra.bins[: len(stream.ring)]
+            measure_surprise(spectra.changes, window, mix, stream.status[0].hops, after_silence)
         strongest = max(strongest, largest(spectra.power[window, -1, _LOWEST_BIN:]))
     spectra.peak[0] = fast_log2(strongest)
     depth = F32(_DEPTH) * strongest
     for view in range(len(spectra.earlier)):
         earlier, last = spectra.earlier[view], spectra.level[SHORT, view]
+        if after_silence:
+            spectra.changes.before[:, view] = fast_log2(depth)
+        else:
+            remember(spectra.changes.before, view, earlier, spectra.level[MIDDLE, view])
         for i in range(BINS):
             earlier[i] = fast_log2(depth) if after_silence else last[i]
         for window in range(3):
             power, level = spectra.power[window, view], spectra.level[window, view]
             for i in range(BINS):
                 level[i] = fast_log2(power[i] + depth)
+    _measure_quickly(spectra, stream, depth, after_silence)
+
+
+@kernel
+def _measure_quickly(
+    spectra: Spectra, stream: Stream, depth: np.float32, after_silence: bool
+) -> None:
+    changes = spectra.changes
+    window, now, before = changes.window, changes.quick[0], changes.quick[1]
+    for channel in range(len(stream.ring)):
+        samples = newest(stream, channel, len(window))
+        windowed_fft(samples, window, spectra.padded, spectra.bins[channel])
+    power = spectra.scratch
+    mix_power(spectra.bins[: len(stream.ring)], power)
+    for i in range(BINS):
+        before[i] = fast_log2(depth) if after_silence else now[i]
+        now[i] = fast_log2(power[i] + depth)
 
 
 @kernel

@@ -5,18 +5,23 @@ import pytest
 from scipy import ndimage
 
 from rtpitch.methods.learned import search
-from rtpitch.methods.learned.features import FEATURE_LIMIT, FEATURES
+from rtpitch.methods.learned.attacks import FEATURES
+from rtpitch.methods.learned.changes import TWO_AGO, make_changes, measure_surprise
+from rtpitch.methods.learned.design import DESIGNS, NEWEST_DESIGN
+from rtpitch.methods.learned.features import FEATURE_LIMIT
 from rtpitch.methods.learned.frontend import listen, make_front_end
 from rtpitch.methods.learned.spectra import BIN_HZ, BINS, FFT_SIZE, LONG, MIDDLE, SHORT
 from rtpitch.positions import Position
 from tests.support import RATE, cents, heard, pan, stream_after, string, tone
 
+DESIGN = DESIGNS[NEWEST_DESIGN]
+
 
 def listened(audio, positions=()):
     stream = stream_after(audio, RATE)
-    front = make_front_end(positions, len(stream.ring))
+    front = make_front_end(positions, len(stream.ring), DESIGN, [None] * max(len(positions), 1))
     features = np.zeros((search.MAX_CANDIDATES, FEATURES), np.float32)
-    count = listen(front, stream, features, np.zeros(search.MAX_CANDIDATES, np.int64))
+    count = listen(front, stream, features)
     return stream, front, front.search.pool[:count], features[:count]
 
 
@@ -37,6 +42,9 @@ def test_salience_sums_harmonics_over_the_floor():
     _, front, pool, _ = listened(tone(220, 0.3) + tone(277, 0.3))
     root = front.spectra.power[:, 0] ** 0.25
     compressed = root[MIDDLE] + root[LONG] + 0.5 * root[SHORT]
+    level = front.spectra.level[SHORT, 0]
+    risen = 0.15 * (level - front.spectra.changes.before[TWO_AGO, 0])
+    compressed += DESIGN.freshness * risen.clip(0, 1) * root[SHORT]
     lifted = (compressed - 0.8 * ndimage.uniform_filter1d(compressed, 25, mode="constant")).clip(0)
     cells = np.zeros_like(front.search.cells)
     for cell, place in enumerate(search._CELL_BINS[:-1]):
@@ -70,6 +78,20 @@ def test_a_string_shows_its_stretch(f0, stiffness):
     best = pool[abs(pool["f0"] - f0).argmin()]
     assert abs(cents(best["f0"], f0)) < 1
     assert best["stretch"] == pytest.approx(stiffness / 2, rel=0.15, abs=3e-6)
+
+
+@pytest.mark.parametrize("f0", [27.5, 34.6, 43.7, 58.3, 82.4])
+def test_a_low_sine_is_a_candidate(f0):
+    _, _, pool, _ = listened(tone(f0, 0.3, harmonics=[1]))
+    assert abs(cents(pool["f0"], f0)).min() < 30
+
+
+def test_only_a_jump_of_phase_is_a_surprise():
+    changes, hops = make_changes(np.ones(1, np.float32), 1, 1, 2), np.arange(4)
+    steady = np.exp(0.7j * hops)
+    for hop, both in enumerate(np.column_stack([steady, steady * [1, 1, 1, -1]])):
+        measure_surprise(changes, 0, both[None].astype(np.complex64), hop, hop == 0)
+    assert changes.surprise[0] == pytest.approx([0, 4], abs=1e-4)
 
 
 def test_each_candidate_is_heard_from_its_position():

@@ -25,9 +25,14 @@ def assert_reads(audio, pitches, within, **options):
     return frames[-1].sources
 
 
-@pytest.mark.parametrize("f0", [40.5, 49, 65.4, 98, 164.8, 261.6, 440, 932.3, 1568, 2093])
+@pytest.mark.parametrize("f0", [41.2, 49, 65.4, 98, 164.8, 261.6, 440, 932.3, 1568, 2093, 4186])
 def test_one_note_anywhere_in_the_range(f0):
     assert_reads(tone(f0) + noise(), [f0], within=0.2)
+
+
+@pytest.mark.parametrize("f0", [27.5, 30.9, 36.7])
+def test_the_lowest_notes(f0):
+    assert_reads(tone(f0) + noise(), [f0], within=8)
 
 
 @pytest.mark.parametrize("rate", [8000, 22_050, 44_100, 192_000])
