@@ -62,6 +62,13 @@ def test_track(installed):
     assert output_of(installed, "track", "a4.wav").count(",A4,") > 3900
 
 
+def test_training_works_without_pytorch(installed):
+    (folder := installed[1]["cwd"] / "kazoo").mkdir()
+    soundfile.write(folder / "a3.wav", tone(220, 1), RATE)
+    said = output_of(installed, "train", "detector", "kazoo", "--steps", "4", "--no-hold-out")
+    assert "only the last layer" in said and "Wrote detector.npz" in said
+
+
 def test_live_serves_the_page(installed):
     program, how = installed
     options = "--input", "a4.wav", "--no-midi", "--display", "web", "--port", "0"

@@ -17,6 +17,16 @@ def train_detector(
     output: Annotated[Path, typer.Option("--output", "-o", help="The .npz to write.")] = Path(
         "detector.npz"
     ),
+    takes: Annotated[
+        list[Path] | None,
+        typer.Option(help="A folder of performances, each with NAME.notes.csv or NAME.mid."),
+    ] = None,
+    scores: Annotated[
+        list[Path] | None, typer.Option(help="A folder of MIDI files or note tables to render.")
+    ] = None,
+    rooms: Annotated[
+        list[Path] | None, typer.Option(help="A folder of rooms' impulse responses.")
+    ] = None,
     soundfont: Annotated[
         list[Path] | None, typer.Option(help="A General MIDI soundfont to render notes from.")
     ] = None,
@@ -31,8 +41,11 @@ def train_detector(
         int | None, typer.Option(help="How long to train; far fewer by default with --start.")
     ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same detector.")] = 0,
+    checkpoint: Annotated[
+        Path | None, typer.Option(help="Keep the progress here, and go on from it if it exists.")
+    ] = None,
     hold_out: Annotated[
-        bool, typer.Option(help="Keep one instrument in ten aside, and score on those.")
+        bool, typer.Option(help="Keep some instruments and takes aside, and score on those.")
     ] = True,
     credit: Annotated[
         list[str] | None, typer.Option(help="Whose recordings these are; kept in the file.")
@@ -41,6 +54,7 @@ def train_detector(
     """Train the network of the default method, for --detector FILE."""
     from rtpitch.methods.learned.weightfile import SHIPPED_DETECTOR
     from rtpitch.training.detector import recipe
+    from rtpitch.training.detector.material.gathering import Material
 
     if output.suffix.lower() != ".npz":
         raise RtpitchError(f"cannot write a detector to {output}; use a name like detector.npz")
@@ -48,17 +62,23 @@ def train_detector(
     if earlier and earlier.resolve() == output.resolve():
         raise RtpitchError(f"{output} is also the detector to start from; name another with -o")
     wanted = recipe.Recipe(
-        notes=notes or (),
-        soundfonts=soundfont or (),
-        unpitched=unpitched or (),
+        material=Material(
+            notes=notes or (),
+            takes=takes or (),
+            scores=scores or (),
+            soundfonts=soundfont or (),
+            unpitched=unpitched or (),
+            rooms=rooms or (),
+        ),
         start=earlier,
         steps=steps,
         seed=seed,
         hold_out=hold_out,
         credits=credit or (),
+        checkpoint=checkpoint,
     )
     with progress_bar("Training the detector") as progress:
-        scores = recipe.train_detector(wanted, output, progress=progress, warn=report_warning)
+        figures = recipe.train_detector(wanted, output, progress=progress, warn=report_warning)
     report(f"Wrote {output}. Use it with --detector.")
-    for name, score in scores.items():
-        report(f"On mixtures of held-out instruments: {name} {score}")
+    for name, figure in figures.items():
+        report(f"On what was held out: {name} {figure}")

@@ -62,9 +62,9 @@ def load_note(note: NoteFile, rate: int) -> tuple[Floats, float]:
     return resampled(mono, file_rate, rate), f0_hz
 
 
-def read_mono(path: Path) -> tuple[Floats, int]:
+def read_mono(path: Path, max_seconds: float = MAX_NOTE_SECONDS) -> tuple[Floats, int]:
     """Read a file's louder channel, since a sum of two microphones cancels some partials."""
-    audio, rate = read_audio(path, max_seconds=MAX_NOTE_SECONDS)
+    audio, rate = read_audio(path, max_seconds=max_seconds)
     audio = np.nan_to_num(audio, posinf=0, neginf=0)
     return audio[:, np.square(audio, dtype=float).sum(axis=0).argmax()], rate
 

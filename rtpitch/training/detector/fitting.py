@@ -1,107 +1,174 @@
-"""Gradient descent on an endless stream of fresh mixtures."""
+"""Gradient descent in PyTorch, on an endless stream of fresh scenes."""
 
-from collections import deque
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+import multiprocessing
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+import torch
+from torch.nn.utils import clip_grad_norm_, parameters_to_vector
+from torch.overrides import TorchFunctionMode
 
-from rtpitch.dsp.jit import Floats, threaded_kernel
-from rtpitch.methods.learned.graph import Graph, make_graph, relate
-from rtpitch.methods.learned.network import (
-    MEMORY,
-    ROUNDS,
-    Weights,
-    forward,
-    make_activity,
-    make_weights,
-)
-from rtpitch.methods.learned.search import MAX_CANDIDATES
-from rtpitch.training.detector.backward import backward, loss_and_slope
-from rtpitch.training.detector.bank import Bank
-from rtpitch.training.detector.clips import FEATURE_UNIT, Clip, make_clip
-from rtpitch.training.detector.optimiser import Optimiser
-from rtpitch.training.detector.performing import FRAMES
-from rtpitch.training.detector.stage import make_scene
+from rtpitch.atomic import replacing
+from rtpitch.errors import RtpitchError
+from rtpitch.methods.learned.design import Design
+from rtpitch.methods.learned.network import Sizes, Weights, sizes_of
+from rtpitch.training.detector import learner
+from rtpitch.training.detector.material.bank import Bank
+from rtpitch.training.detector.network import Network
 
-_WORKERS = 2  # fixed, so that the result does not depend on the number of cores
-_CLIPS = 160  # that each worker draws on; a step replaces the oldest
-_PIECE_FRAMES = 24  # gradients reach back this far; the memory itself is carried on
-_PIECES = 18  # a worker and step
-_ROWS = _PIECE_FRAMES * MAX_CANDIDATES
-_WARM_UP_STEPS = 60
+SIZES = Sizes(hidden=128, trunk=128, voice=64, memory=64, rounds=3)
+_LEARNERS = 2  # fixed, so that the result does not depend on the number of cores
+_MUON_RATE, _ADAM_RATE, _WEIGHT_DECAY = 0.0045, 0.003, 0.06
+_WARM_UP_STEPS, _COOLING_SHARE = 40, 0.7
+_CHECKPOINT_STEPS = 100
+_CHECKPOINT_FORMAT = 1
 
 
-@dataclass
-class _Reading:
-    """A clip, how far it has been read, and what the detector remembers there."""
-
-    clip: Clip
-    frame: int = 0
-    memory: Floats = field(
-        default_factory=lambda: np.zeros((ROUNDS, MAX_CANDIDATES, MEMORY), np.float32)
-    )
-
-
-class _Worker:
-    def __init__(self, bank: Bank, rng: np.random.Generator) -> None:
-        self._bank, self._rng = bank, rng
-        self._readings: deque[_Reading] = deque(maxlen=_CLIPS)
-        self._activity = make_activity(_ROWS + MAX_CANDIDATES)
-        self._graph = make_graph(_PIECE_FRAMES, _ROWS)
-
-    def gradient(self, weights: Weights) -> Weights:
-        for _ in range(max(1, _PIECES - len(self._readings))):
-            self._readings.append(_Reading(make_clip(make_scene(self._rng, self._bank))))
-        total, picks = make_weights(), self._rng.permutation(len(self._readings))[:_PIECES]
-        for pick in picks:
-            self._read(self._readings[pick], weights, total)
-        return total
-
-    def _read(self, reading: _Reading, weights: Weights, total: Weights) -> None:
-        clip, now, graph = reading.clip, self._activity, self._graph
-        first, last = clip.starts[[reading.frame, reading.frame + _PIECE_FRAMES]]
-        _lay_out(clip, reading.frame, graph, now.features)
-        now.memory[:, _ROWS:] = reading.memory
-        forward(weights, graph, now)
-        reading.memory[:] = now.memory[:, graph.starts[-2] :][:, :MAX_CANDIDATES]
-        reading.frame = (reading.frame + _PIECE_FRAMES) % FRAMES
-        _, slope = loss_and_slope(now.output[: last - first], clip.labels[first:last])
-        backward(weights, graph, now, slope, total)
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    steps: int
+    seed: int
+    learning_rate: float = 1.0  # against the usual one
 
 
 def fit(
-    weights: Weights,
     bank: Bank,
+    design: Design,
+    plan: Plan,
     *,
-    steps: int,
-    rng: np.random.Generator,
-    pace: float,
-    on_step: Callable[[], None],
+    start: Weights | None = None,
+    checkpoint: Path | None = None,
+    on_step: Callable[[int, dict[str, float]], None] = lambda step, losses: None,
+) -> Weights:
+    """Train a network. With a `checkpoint`, an interrupted run goes on to the very same result."""
+    torch.set_num_threads(1)
+    torch.manual_seed(plan.seed)
+    network = Network(sizes_of(start) if start else SIZES, design.link_semitones)
+    if start:
+        network.take_weights(start)
+    optimisers = _optimisers(network)
+    run = {**asdict(plan), "instruments": bank.names, "takes": bank.take_names}
+    run["start"] = start and zlib.crc32(start.output.tobytes())
+    done, shelves = 0, [list[Any]() for _ in range(_LEARNERS)]
+    if checkpoint and checkpoint.exists():
+        done, shelves = _resume(checkpoint, run, network, optimisers)
+    with _learners(bank, design, network.sizes, plan, shelves) as learners:
+        for step in range(done, plan.steps):
+            values = parameters_to_vector(network.parameters()).detach().numpy()
+            lessons = [each.submit(learner.learn, values, step) for each in learners]
+            gradients, losses = zip(*(lesson.result() for lesson in lessons), strict=True)
+            cooling = (1 - step / plan.steps) / _COOLING_SHARE
+            rate = plan.learning_rate * min((step + 1) / _WARM_UP_STEPS, 1, cooling)
+            _descend(network, optimisers, np.mean(gradients, axis=0), rate)
+            if checkpoint and ((step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == plan.steps):
+                shelves = [each.submit(learner.bookmarks).result() for each in learners]
+                _save(checkpoint, run, network, optimisers, step + 1, shelves)
+            on_step(step + 1, losses[0])
+    return network.to_weights()
+
+
+def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
+    """Muon for the layers' matrices (Jordan and others, "Muon: An optimizer for hidden layers in
+    neural networks"), and Adam for the rest."""
+    matrices: list[torch.Tensor] = []
+    rest: list[torch.Tensor] = []
+    for name, parameter in network.named_parameters():
+        is_inner = not any(word in name for word in ("hearing", "screen", "output", "bias"))
+        (matrices if is_inner else rest).append(parameter)
+    return [
+        torch.optim.Muon(
+            matrices, _MUON_RATE, _WEIGHT_DECAY, momentum=0.92, adjust_lr_fn="match_rms_adamw"
+        ),
+        torch.optim.AdamW(rest, _ADAM_RATE, betas=(0.92, 0.99), weight_decay=0.01),
+    ]
+
+
+def _descend(
+    network: Network, optimisers: list[torch.optim.Optimizer], gradient: np.ndarray, rate: float
 ) -> None:
-    """Train `weights` in place; `pace` scales the learning rate."""
-    workers = [_Worker(bank, child) for child in rng.spawn(_WORKERS)]
-    optimiser = Optimiser(weights)
-    with threadpool_limits(1), ThreadPoolExecutor(_WORKERS) as pool:
-        for step in range(steps):
-            gradients = pool.map(lambda worker: worker.gradient(weights), workers)
-            gradient = Weights(*map(sum, zip(*gradients, strict=True)))  # type: ignore[arg-type]
-            schedule = min((step + 1) / _WARM_UP_STEPS, 1, (1 - step / steps) / 0.8)
-            optimiser.step(gradient, pace * schedule)
-            on_step()
+    parameters = list(network.parameters())
+    parts = torch.split(torch.from_numpy(gradient), [each.numel() for each in parameters])
+    for parameter, part in zip(parameters, parts, strict=True):
+        parameter.grad = part.view_as(parameter)
+    clip_grad_norm_(parameters, 5.0, error_if_nonfinite=True)
+    for optimiser in optimisers:
+        optimiser.param_groups[0]["lr"] = rate * optimiser.defaults["lr"]
+        with _WithoutBfloat16():
+            optimiser.step()
 
 
-@threaded_kernel
-def _lay_out(clip: Clip, frame: int, graph: Graph, features: Floats) -> None:
-    """Unpack a piece. Its first frame links to the memory that is kept after the last row."""
-    base, before = clip.starts[frame], _ROWS
-    for n in range(_PIECE_FRAMES):
-        first, last = clip.starts[frame + n], clip.starts[frame + n + 1]
-        relate(clip.candidates[first:last], graph.relations[first - base :])
-        for row in range(first, last):
-            graph.links[row - base] = before + clip.links[row] if clip.links[row] >= 0 else -1
-            for i in range(features.shape[1]):
-                features[row - base, i] = np.float32(FEATURE_UNIT) * clip.features[row, i]
-        graph.starts[n + 1], before = last - base, first - base
+class _WithoutBfloat16(TorchFunctionMode):
+    """Muon works in bfloat16, which many processors can only imitate, ten times slower."""
+
+    def __torch_function__(
+        self, function: Callable[..., Any], types: Any, args: Any = (), kwargs: Any = None
+    ) -> Any:
+        if function is torch.Tensor.bfloat16:
+            return args[0].clone()
+        return function(*args, **kwargs or {})
+
+
+@contextmanager
+def _learners(
+    bank: Bank, design: Design, sizes: Sizes, plan: Plan, shelves: list[Any]
+) -> Iterator[list[ProcessPoolExecutor]]:
+    # A fork shares the bank, which is large. Elsewhere forking is unsafe, and each gets a copy.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    with ExitStack() as stack:
+        yield [
+            stack.enter_context(
+                ProcessPoolExecutor(
+                    1,
+                    context,
+                    learner.begin,
+                    (bank, design, sizes, (plan.seed, n), plan.steps, shelf),
+                )
+            )
+            for n, shelf in enumerate(shelves)
+        ]
+
+
+def _save(
+    path: Path,
+    run: dict[str, Any],
+    network: Network,
+    optimisers: list[torch.optim.Optimizer],
+    done: int,
+    shelves: list[Any],
+) -> None:
+    state = {
+        "format": _CHECKPOINT_FORMAT,
+        "run": run,
+        "done": done,
+        "network": network.state_dict(),
+        "optimisers": [optimiser.state_dict() for optimiser in optimisers],
+        "shelves": shelves,
+    }
+    with replacing(path) as scratch:
+        torch.save(state, scratch)
+
+
+def _resume(
+    path: Path, run: dict[str, Any], network: Network, optimisers: list[torch.optim.Optimizer]
+) -> tuple[int, list[Any]]:
+    try:
+        state = torch.load(path, weights_only=True)
+        same = state["format"] == _CHECKPOINT_FORMAT and state["run"] == run
+    except Exception as error:  # PyTorch raises whatever the bad byte leads to
+        raise RtpitchError(f"{path} is damaged or is no checkpoint; name another file") from error
+    if not same:
+        raise RtpitchError(
+            f"checkpoint {path} is of a run with other steps, seed, start or recordings; "
+            "repeat that command, or name another file"
+        )
+    network.load_state_dict(state["network"])
+    for optimiser, saved in zip(optimisers, state["optimisers"], strict=True):
+        optimiser.load_state_dict(saved)
+    return state["done"], state["shelves"]

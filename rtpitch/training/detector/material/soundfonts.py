@@ -13,24 +13,24 @@ from scipy import fft
 from rtpitch.dsp.jit import Floats
 from rtpitch.errors import RtpitchError
 from rtpitch.methods.learned.spectra import RATE
-from rtpitch.training.detector.bank import Instrument, measure_sample
+from rtpitch.training.detector.material.bank import Instrument, measure_sample
 from rtpitch.training.notes import resampled
 
 # (programs, lowest key, highest key, weight)
 _FAMILIES = (
-    ((0, 1), 28, 96, 8),  # pianos
+    ((0, 1), 21, 108, 12),  # pianos
     ((2, 4, 5, 6, 7), 33, 91, 1),
-    ((11, 12), 53, 91, 1),  # mallets
+    ((8, 11, 12), 53, 100, 1),  # mallets
     ((19, 20, 21, 22), 43, 88, 1),  # organs and free reeds
     ((24, 25), 38, 84, 6),  # guitars
     ((26, 27, 29, 30), 38, 84, 1.5),
-    ((32, 33, 34, 35, 36, 38), 28, 60, 1),  # basses
+    ((32, 33, 34, 35, 36, 38), 23, 60, 1),  # basses
     ((40, 110), 55, 96, 6),  # bowed strings
     ((41,), 48, 84, 4),
     ((42,), 36, 76, 4),
     ((43,), 28, 60, 2),
     ((45, 46, 105, 107), 40, 90, 1),  # plucked
-    ((48, 52, 53), 40, 84, 1),  # ensembles and voices
+    ((48, 52, 53, 54), 40, 84, 1),  # ensembles and voices
     ((56, 59), 54, 86, 2),  # brass
     ((57, 60), 36, 75, 3),
     ((58,), 28, 60, 2),
@@ -38,9 +38,17 @@ _FAMILIES = (
     ((65, 66), 44, 80, 3),
     ((67, 70), 34, 72, 5),
     ((71,), 50, 91, 6),
-    ((72, 73, 74, 75, 79), 60, 96, 1.5),  # flutes
+    ((73,), 59, 98, 7),  # flutes
+    ((72, 74, 75, 77, 78, 79), 60, 105, 1),
     ((80, 81), 30, 94, 0.5),  # synthesizer leads
 )
+_PROFILES = {
+    "piano": (0, 1, 2),
+    "guitar": range(24, 31),
+    "bass": range(32, 37),
+    "violin": (40, 110),
+    "wind": range(56, 80),
+}
 _KITS = (0, 8, 16, 32, 40)
 _DRUM_KEYS = (*range(35, 56), 57, 59, *range(60, 67), 69, 70)
 _DRUM_CHANNEL = 9
@@ -69,7 +77,8 @@ def render_soundfont(path: Path, rng: np.random.Generator) -> tuple[list[Instrum
             if played == program and _sounds_at(audio, f0_hz):
                 samples.append(measure_sample(audio, f0_hz))
         if len(usable := [sample for sample in samples if sample]) >= 4:
-            instruments.append(Instrument(f"{path.stem}/{program}", usable, weight))
+            profile = next((name for name, each in _PROFILES.items() if program in each), None)
+            instruments.append(Instrument(f"{path.stem}/{program}", usable, weight, profile))
     if not instruments:
         raise RtpitchError(f"{path} played no notes; use a General MIDI .sf2 or .sf3 file")
     return instruments, [drum[:RATE] for drum in sounds[len(strikes) :] if drum.any()]

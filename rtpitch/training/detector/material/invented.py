@@ -5,9 +5,11 @@ from scipy import fft
 
 from rtpitch.dsp.jit import Floats
 from rtpitch.methods.learned.spectra import RATE
-from rtpitch.training.detector.bank import Instrument, measure_sample
+from rtpitch.training.detector.material.bank import Instrument, measure_sample
 
 _TIME = (np.arange(2 * RATE) / RATE).astype(np.float32)
+_KETTLEDRUM = 1, 1.5, 1.99, 2.46, 2.92, 3.4
+_BARS = (1, 4, 9.9), (1, 3, 6.1), (1, 2.76, 5.4)
 
 
 def between(rng: np.random.Generator, low: float, high: float) -> float:
@@ -24,7 +26,7 @@ def random_colour(rng: np.random.Generator, hz: Floats, depth_db: float, bands: 
 def invent_instrument(rng: np.random.Generator, name: str, plainness: float = 0.45) -> Instrument:
     """`plainness` is the chance of a smooth and steady spectrum, like a synthesizer's."""
     plain, struck = rng.random() < plainness, rng.random() < 0.35
-    partials = round(between(rng, 4, 40)) if rng.random() < 0.88 else rng.integers(1, 4)
+    partials = round(between(rng, 4, 40)) if rng.random() < 0.8 else rng.integers(1, 4)
     harmonic = np.arange(1, partials + 1)
     shape = harmonic ** -rng.triangular(0, 1, 2)
     shape[1::2] *= 1 if rng.random() < 0.8 else between(rng, 0.02, 0.5)
@@ -35,7 +37,8 @@ def invent_instrument(rng: np.random.Generator, name: str, plainness: float = 0.
     stiffness = between(rng, 1e-5, 6e-4) if struck or rng.random() < 0.1 else 0
     formants = random_colour(rng, np.arange(RATE, dtype=np.float32), 0 if plain else 6, bands=16)
     samples = []
-    for key in np.arange(28, 98, 5) + rng.uniform(0, 2):
+    top = 110 if partials < 4 or rng.random() < 0.3 else 98
+    for key in np.arange(22, top, 6) + rng.uniform(0, 2):
         f0_hz = 440 * 2 ** ((key - 69) / 12)
         stretch = stiffness * max(1, f0_hz / 260) ** 1.5
         hz = f0_hz * harmonic * np.sqrt((1 + stretch * harmonic**2) / (1 + stretch))
@@ -44,6 +47,23 @@ def invent_instrument(rng: np.random.Generator, name: str, plainness: float = 0.
         audio = _ring(rng, hz, gains, struck=struck, rough=0 if plain else rng.random())
         samples.append(measure_sample(audio, f0_hz))
     return Instrument(name, [sample for sample in samples if sample])
+
+
+def invent_mallets(rng: np.random.Generator, name: str) -> Instrument:
+    """A kettledrum or a bar, whose modes are no harmonic series. The lowest gives the pitch."""
+    drum = rng.random() < 0.6
+    ratios = np.array(_KETTLEDRUM if drum else _BARS[rng.integers(len(_BARS))])
+    samples = []
+    for key in np.arange(*(38, 58) if drum else (53, 106), 4) + rng.uniform(0, 2):
+        f0_hz = 440 * 2 ** ((key - 69) / 12)
+        hz = f0_hz * ratios * np.append(1, rng.normal(1, 0.007, len(ratios) - 1))
+        hz = hz[hz < 0.45 * RATE]
+        gains = (hz / f0_hz) ** -rng.uniform(0.8, 2.6) * 2 ** rng.normal(0, 0.3, len(hz))
+        audio = _ring(rng, hz, gains, struck=True, rough=0.3 * rng.random())
+        thud = np.sin(2 * np.pi * f0_hz * np.outer(rng.uniform([0.6, 1.5], [0.9, 1.9]), _TIME))
+        audio += drum * (rng.uniform(0, 0.7, 2) @ thud) * np.exp(-between(rng, 15, 50) * _TIME)
+        samples.append(measure_sample(audio, f0_hz))
+    return Instrument(name, [sample for sample in samples if sample], weight=1.5)
 
 
 def _ring(

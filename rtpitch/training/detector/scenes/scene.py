@@ -6,88 +6,92 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
-from rtpitch.dsp.jit import Complexes, Floats, Integers
+from rtpitch.dsp.jit import Complexes, Floats, Integers, Records
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.positions import Position
-from rtpitch.training.detector.bank import Bank
-from rtpitch.training.detector.performing import FRAMES, SAMPLES, Truth, perform
-from rtpitch.training.detector.scores import compose
-from rtpitch.training.detector.synthetic import (
+from rtpitch.training.detector.material.bank import Bank
+from rtpitch.training.detector.material.invented import (
     between,
     coloured_noise,
     invent_hit,
     invent_hum,
     random_colour,
 )
+from rtpitch.training.detector.scenes.effects import FFT_SIZE, HZ, any_room, body, reverberation
+from rtpitch.training.detector.scenes.players import Player, gather_players
+from rtpitch.training.detector.scenes.truth import FRAMES, SAMPLES, TRUTH
 
-_FFT_SIZE = 2**16  # the rest is room for reverberation
-_HZ = fft.rfftfreq(_FFT_SIZE, 1 / RATE).astype(np.float32)
-_TAIL_SECONDS = (np.arange(_FFT_SIZE - SAMPLES) / RATE).astype(np.float32)
-_DIRECT = 0.25  # the share of scenes that a synthesizer plays, if the bank has any
+_DIRECT = 0.07  # the share of scenes that a synthesizer plays, if the bank has any
 _LOUDEST_HUM = 0.012  # RMS
 _STRAYING = 0.25  # the share of scenes in which somebody sits between the positions
+_TOLD = 0.25  # the share of scenes whose profiles the engine is told
 
 
 class Scene(NamedTuple):
     audio: Floats  # (channel, sample)
     preset: list[Position]  # what the engine is told
-    truth: Truth  # each array is (note, frame)
+    profiles: list[str | None]  # likewise, for each position or for all
+    truth: Records  # (note, frame)
     seats: Integers  # each note's position
 
 
 def make_scene(rng: Generator, bank: Bank) -> Scene:
     direct = bool(bank.synthesizers) and rng.random() < _DIRECT
-    parts = compose(rng, bank)
-    if direct:
-        synthesizer = bank.synthesizers[int(rng.integers(len(bank.synthesizers)))]
-        parts = [part._replace(instrument=synthesizer) for part in parts[: rng.integers(2, 7)]]
-    actual, preset = _seating(rng, len(parts))
-    seats = rng.permutation(max(len(parts), len(actual))) % max(len(actual), 1)
+    players = gather_players(rng, bank, direct)
+    actual, preset = _seating(rng, len(players))
+    seats = rng.permutation(max(len(players), len(actual))) % max(len(actual), 1)
     if rng.random() < 0.5:
         seats.sort()  # neighbouring voices sit together
-    mix = np.zeros((2 if actual else 1, len(_HZ)), np.complex64)
-    tuning, balance = rng.uniform(-0.5, 0.5), rng.uniform(0.5, 5)
-    wetness = between(rng, 0.05, 0.8) * (rng.random() < 0.65)
-    decay = between(rng, 0.15, 1.3)
+    mix = np.zeros((2 if actual else 1, len(HZ)), np.complex64)
+    balance, room = rng.uniform(0.5, 5), any_room(rng, bank.rooms)
+    wetness = between(rng, 0.07, 1.6 if len(players) == 1 else 0.8) * (rng.random() < 0.65)
+    seated: list[list[Player]] = [[] for _ in range(max(len(preset), 1))]
     truths, note_seats = [], []
-    for part, seat in zip(parts, seats, strict=False):
-        audio, notes = perform(rng, part, tuning)
-        dry = fft.rfft(audio, _FFT_SIZE)
-        heard = dry * random_colour(rng, _HZ, rng.uniform(0, 5), rng.choice([6, 12, 30]))
-        if wetness:
-            heard *= 1 + wetness * _room(rng, decay)
+    for player, seat in zip(players, seats, strict=False):
+        heard = dry = fft.rfft(player.audio, FFT_SIZE)
         gain = 10 ** (rng.normal(0, balance) / 20)
         if direct:
-            heard, gain = dry.copy(), gain**0.4
-        heard *= gain * np.linalg.norm(dry) / (np.linalg.norm(heard) + 1e-9)
+            gain **= 0.4
+        else:
+            heard = dry * body(rng, 5)
+            if wetness and (player.is_dry or rng.random() < 0.4):
+                heard *= 1 + wetness * reverberation(rng, *room)
+        heard = heard * (gain * np.linalg.norm(dry) / (np.linalg.norm(heard) + 1e-9))
         place = actual[seat] if actual else None
-        if len(preset) > 1 and rng.random() < _STRAYING / len(parts):
+        if len(preset) > 1 and rng.random() < _STRAYING / len(players):
             place, seat = _stray(rng, preset)
         mix += heard * _panning(place) if place else heard
-        truths += [note._replace(power=note.power * gain**2) for note in notes]
-        note_seats += [seat if len(preset) > 1 else 0] * len(notes)
-    humming = rng.random() < (0.05 if parts else 0.15)
-    if rng.random() < (0.08 if parts else 0.1 if humming else 1):
-        hits = fft.rfft(_percussion(rng, bank), _FFT_SIZE) * random_colour(rng, _HZ, 4)
-        hits *= np.float32(between(rng, 0.1, 0.8))
+        for note in player.truths:
+            note["power"] *= gain**2
+        truths += player.truths
+        note_seats += [seat if len(preset) > 1 else 0] * len(player.truths)
+        seated[seat if len(preset) > 1 else 0].append(player)
+    humming = rng.random() < (0.05 if players else 0.15)
+    if rng.random() < (0.1 if players else 0.1 if humming else 1):
+        hits = fft.rfft(_percussion(rng, bank), FFT_SIZE) * random_colour(rng, HZ, 4)
+        hits *= np.float32(between(rng, 0.04, 0.7))
         mix += hits * _panning(Position(rng.uniform(0, 90))) if actual else hits
-    if (actual or not parts) and rng.random() < 0.45 and not direct:
+    if (actual or not players) and rng.random() < 0.45 and not direct:
         send = mix.sum(axis=0) * np.float32(between(rng, 0.03, 0.5))
-        mix += np.array([send * _room(rng, decay) for _ in mix])
-    table = np.array(truths, np.float32).reshape(-1, 3, FRAMES).transpose(1, 0, 2)
-    truth = Truth(*np.ascontiguousarray(table))
+        mix += np.array([send * reverberation(rng, *room) for _ in mix])
     audio = _record(rng, mix)
     if humming:
-        audio += _hum(
-            rng, len(audio), min(audio.std() / 5, _LOUDEST_HUM) if parts else _LOUDEST_HUM
-        )
-    return Scene(audio, preset, truth, np.array(note_seats, np.int64))
+        loudest = min(audio.std() / 5, _LOUDEST_HUM) if players else _LOUDEST_HUM
+        audio += _hum(rng, len(audio), loudest)
+    told = rng.random() < _TOLD
+    profiles = [_profile(here) if told else None for here in seated]
+    truth = np.array(truths, TRUTH).reshape(-1, FRAMES)
+    return Scene(audio, preset, profiles, truth, np.array(note_seats, np.int64))
+
+
+def _profile(players: list[Player]) -> str | None:
+    return players[0].profile if len(players) == 1 else None
 
 
 def _seating(rng: Generator, players: int) -> tuple[list[Position], list[Position]]:
     """Where the players are, and where the preset says they are."""
     kind = rng.choice(
-        5, p=[0.52, 0.03, 0.09, 0.2, 0.16] if players > 1 else [0.68, 0.04, 0.14, 0.07, 0.07]
+        5, p=[0.47, 0.03, 0.11, 0.21, 0.18] if players > 1 else [0.8, 0.05, 0.08, 0.035, 0.035]
     )
     if kind == 0:
         return [], []
@@ -116,19 +120,10 @@ def _stray(rng: Generator, preset: list[Position]) -> tuple[Position, int]:
 
 
 def _panning(position: Position) -> Complexes:
-    response = np.outer(position.gains, np.ones(len(_HZ))).astype(np.complex64)
-    phase = _HZ * np.float32(2 * np.pi * abs(position.delay_ms) / 1000)
+    response = np.outer(position.gains, np.ones(len(HZ))).astype(np.complex64)
+    phase = HZ * np.float32(2 * np.pi * abs(position.delay_ms) / 1000)
     response[int(position.delay_ms > 0)] *= np.cos(phase) - 1j * np.sin(phase)
     return response
-
-
-def _room(rng: Generator, decay_seconds: float) -> Complexes:
-    """The response of reverberation alone, at unit power."""
-    tail = rng.standard_normal(len(_TAIL_SECONDS), np.float32)
-    tail *= np.exp(-6.9 / decay_seconds * _TAIL_SECONDS)
-    tail[: rng.integers(30, 300)] = 0
-    tail[rng.integers(30, 600, 5)] += rng.normal(0, 8, 5)  # early reflections
-    return np.asarray(fft.rfft(tail / np.linalg.norm(tail), _FFT_SIZE))
 
 
 def _percussion(rng: Generator, bank: Bank) -> Floats:
@@ -152,11 +147,13 @@ def _hum(rng: Generator, channels: int, loudest: float) -> Floats:
 
 def _record(rng: Generator, mix: Complexes) -> Floats:
     if rng.random() < 0.15:  # a dull microphone, or a low sample rate
-        mix *= 1 / (1 + (_HZ / between(rng, 2500, 7000)) ** rng.choice([2, 24]).item())
-    audio = fft.irfft(mix, _FFT_SIZE)[:, :SAMPLES]
+        mix *= 1 / (1 + (HZ / between(rng, 2500, 7000)) ** rng.choice([2, 24]).item())
+    if rng.random() < 0.15:  # a small one, which loses the bass
+        mix *= 1 / np.sqrt(1 + (between(rng, 60, 300) / (HZ + 1)) ** rng.choice([2, 4, 8]).item())
+    audio = fft.irfft(mix, FFT_SIZE)[:, :SAMPLES]
     audio /= audio.std() + 1e-9
-    noise = 10 ** (-rng.uniform(*(8, 30) if rng.random() < 0.15 else (28, 70)) / 20)
+    noise = 10 ** (-rng.uniform(*(10, 30) if rng.random() < 0.12 else (28, 70)) / 20)
     audio += noise * np.array([coloured_noise(rng, SAMPLES) for _ in audio])
     if rng.random() < 0.03:
         audio = 3 * np.tanh(audio / 3)
-    return np.asarray(audio * 10 ** (rng.uniform(-48, -10) / 20), np.float32)
+    return np.asarray(audio * 10 ** (rng.uniform(-46, -10) / 20), np.float32)
