@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from rtpitch.dsp.stream import Stream
 from rtpitch.notes.stage import Bounds, NoteStage
-from rtpitch.positions import Position
+from rtpitch.positions import Position, pitch_range
 from rtpitch.profiles import PROFILES
 
 
@@ -40,7 +40,8 @@ class Setup:
 
 
 def _overridden(bounds: Bounds, by: Setup | Position) -> Bounds:
-    return Bounds(by.fmin or bounds.fmin, by.fmax or bounds.fmax, by.polyphony or bounds.polyphony)
+    fmin, fmax = pitch_range(by.fmin, by.fmax, (bounds.fmin, bounds.fmax))
+    return Bounds(fmin, fmax, by.polyphony or bounds.polyphony)
 
 
 class Method(Protocol):

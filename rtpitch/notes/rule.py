@@ -4,9 +4,9 @@ from rtpitch.dsp.jit import Records, kernel
 from rtpitch.notes.observation import AGES
 
 # A step stands still, moves quickly and stands still again. Vibrato never stands still, and a
-# glide takes longer.
-_STILL_SEMITONES, _STILL_HOPS = 0.06, 3
-_STEP_SEMITONES, _STEP_HOPS = 0.75, 8
+# glide takes longer. A very quick step may have a slight vibrato on each side.
+_STILL_SEMITONES, _STEP_SEMITONES, _STEP_HOPS = (0.06, 0.1), (0.75, 0.65), (8, 5)
+_STILL_HOPS = 3
 
 
 @kernel
@@ -27,10 +27,15 @@ def judge_plainly(seen: Records, track: Records, wait_hops: int) -> None:
 
 @kernel
 def _has_stepped(pitch: float, track: Records) -> bool:
-    track.still = track.still + 1 if abs(pitch - track.pitch) < _STILL_SEMITONES else 0
-    track.since_rest += 1
-    if track.still < _STILL_HOPS:
-        return False
-    stepped = abs(pitch - track.rest) >= _STEP_SEMITONES and track.since_rest <= _STEP_HOPS
-    track.rest, track.since_rest = pitch, 0
-    return bool(stepped)
+    stepped = False
+    for kind in range(len(_STEP_HOPS)):
+        is_still = abs(pitch - track.pitch) < _STILL_SEMITONES[kind]
+        track.still[kind] = track.still[kind] + 1 if is_still else 0
+        track.since_rest[kind] += 1
+        if track.still[kind] >= _STILL_HOPS:
+            is_far = abs(pitch - track.rest[kind]) >= _STEP_SEMITONES[kind]
+            stepped |= is_far and track.since_rest[kind] <= _STEP_HOPS[kind]
+            track.rest[kind], track.since_rest[kind] = pitch, 0
+    if stepped:
+        track.rest[:] = pitch
+    return stepped

@@ -69,7 +69,7 @@ def decide_notes(stage: NoteStage, count: int) -> int:
     for track in tracks:
         track.sounding &= track.idle <= GAP_HOPS
         track.since_start += track.since_start >= 0
-        track.confidence = 0.0
+        track.confidence, track.heard = 0.0, 0 if track.idle else track.heard
     for seen in observations:
         if seen.track < 0:
             returning = open_track(seen, tracks)

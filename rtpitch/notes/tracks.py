@@ -42,11 +42,11 @@ TRACK = np.dtype(
         ("since_start", np.int64),  # hops since that note was started
         ("backlog", np.float64),  # summed evidence of a note whose attack was missed
         # The plain rule's memory.
-        ("heard", np.int64),  # hops
+        ("heard", np.int64),  # hops in a row
         ("peak_db", np.float64),
-        ("still", np.int64),  # hops for which the pitch has not moved
-        ("rest", np.float64),  # where it last stood still
-        ("since_rest", np.int64),
+        ("still", np.int64, (2,)),  # hops for which the pitch has not moved, for each kind of step
+        ("rest", np.float64, (2,)),  # where it last stood still
+        ("since_rest", np.int64, (2,)),
     ],
     align=True,
 )
@@ -97,6 +97,6 @@ def open_track(seen: Records, tracks: Records) -> bool:
         returning |= recent and abs(old.nominal - seen.nominal) < _MAX_JUMP
     seen.track, track = slot, tracks[slot]
     track.idle, track.sounding, track.since_start, track.backlog = 0, False, -1, 0.0
-    track.heard, track.peak_db, track.still, track.since_rest = 0, seen.level_db, 0, 0
-    track.pitch = track.rest = key_of_hz(seen.f0)
+    track.heard, track.peak_db, track.pitch = 0, seen.level_db, key_of_hz(seen.f0)
+    track.still[:], track.rest[:], track.since_rest[:] = 0, track.pitch, 0
     return returning

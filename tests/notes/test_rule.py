@@ -57,7 +57,6 @@ def test_a_slurred_run_of_semiquavers_is_played_note_by_note():
     assert keys(source(run[1:])) == list(range(60, 68))
 
 
-@pytest.mark.xfail(strict=True, reason="the rule wants a still pitch on both sides of a step")
 def test_a_step_between_notes_with_vibrato_is_a_new_note():
     for phase in np.linspace(0, 2 * np.pi, 12, endpoint=False):
         assert keys(source(np.add(glide(60, 61, 1), vibrato(0, 15, 41, phase=phase)))) == [60, 61]
@@ -92,7 +91,6 @@ def test_a_pitch_heard_for_one_frame_is_no_note():
     assert keys(source([60] * 50), source([75], start=20)) == [60]
 
 
-@pytest.mark.xfail(strict=True, reason="the rule counts the hops heard, not those in a row")
 def test_a_flicker_is_no_note():
     assert keys(source([60] * 50), source([75, None] * 5, start=20)) == [60]
 
