@@ -5,7 +5,7 @@ The names here are the public interface; the submodules may change between relea
 
 from typing import TYPE_CHECKING, Any
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 from rtpitch.frames import Frame, Note, Source
 from rtpitch.positions import Position
 

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rtpitch import limits
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, known_name, require_number, require_whole
+from rtpitch.common.profiles import checked_profile
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import make_stream, reset_stream, samples_by_hop
-from rtpitch.errors import RtpitchError, known_name, require_number, require_whole
 from rtpitch.frames import Frame, Note, Source
 from rtpitch.methods import DEFAULT_METHOD, make_method
 from rtpitch.methods.protocol import Setup
 from rtpitch.notes.observation import NO_POSITION, SOURCE_FIELDS
+from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.notes.stage import make_note_stage, reset_note_stage
 from rtpitch.notes.tracks import NOTE_FIELDS
 from rtpitch.positions import Position, pitch_range
-from rtpitch.profiles import checked_profile
-from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES
 
 _F0 = itemgetter(1)
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import KW_ONLY, dataclass
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError, require_number, require_whole
-from rtpitch.profiles import checked_profile
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, require_number, require_whole
+from rtpitch.common.profiles import checked_profile
 
 
 @dataclass(frozen=True)

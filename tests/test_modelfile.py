@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtpitch import RtpitchError
-from rtpitch.limits import MAX_MODEL_BYTES
-from rtpitch.modelfile import Model, load_model, save_model
+from rtpitch.common.limits import MAX_MODEL_BYTES
+from rtpitch.common.modelfile import Model, load_model, save_model
 
 MODEL = Model({"shapes": np.arange(12.0).reshape(3, 4)}, {"seed": 1}, ["Zoë's flute"])
 

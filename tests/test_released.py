@@ -11,7 +11,7 @@ from pythonosc.osc_bundle import OscBundle
 from rtpitch import Frame, Position, Source
 from rtpitch.display.model import TunerModel
 from rtpitch.display.options import DisplayOptions
-from rtpitch.live.osc import OscOut
+from rtpitch.live.hub.osc_out import OscOut
 from rtpitch.presets import load_preset
 from tests import surface
 from tests.display.rig import Stage, duet, serving

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtpitch import RtpitchError
-from rtpitch.textfile import parse_number, read_text
+from rtpitch.common.textfile import parse_number, read_text
 
 TEXT = "first\nZoë's café, 25°\n"
 

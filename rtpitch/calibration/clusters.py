@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
-from rtpitch import limits
 from rtpitch.calibration.observations import Floats, Observations
+from rtpitch.common import limits
 
 _COMPONENTS = 12
 _RADII = (0.4, 0.8, 1.6, 3.2, 6.4)  # degrees: from a dry mix to microphones in a room

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from rtpitch import limits
 from rtpitch.calibration.panning import LISTEN_SECONDS
+from rtpitch.common import limits
 
 _STEPS_A_SECOND = 10
 _GATE_POWER = 0.5 * 10 ** (limits.DEFAULT_GATE_DB / 10)

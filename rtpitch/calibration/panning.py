@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rtpitch import limits
 from rtpitch.calibration.observations import observe
-from rtpitch.errors import RtpitchError, require_number
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, require_number
 from rtpitch.positions import Position
 
 LISTEN_SECONDS = 10

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from rtpitch import limits
 from rtpitch.cli.report import compile_progress, progress_bar, report
-from rtpitch.errors import require_number, require_whole, unknown_name
+from rtpitch.common import limits
+from rtpitch.common.errors import require_number, require_whole, unknown_name
 from rtpitch.methods import DEFAULT_METHOD, METHODS
 
 _RATE, _POSITIONS = 48_000, 2

@@ -8,11 +8,11 @@ import typer
 
 from rtpitch.cli.options import parse_channels
 from rtpitch.cli.report import progress_bar, report, report_warning
-from rtpitch.errors import RtpitchError, printable, require_number
+from rtpitch.common.errors import RtpitchError, printable, require_number
 from rtpitch.presets import Preset, preset_toml, save_preset
 
 if TYPE_CHECKING:
-    from rtpitch.files.decoding import Block
+    from rtpitch.files.read.decoding import Block
 
 _MAX_SECONDS = 60
 
@@ -69,7 +69,7 @@ def _check_output(output: Path, file: Path | None) -> None:
 
 def _read(file: Path, channels: tuple[int, ...] | None, seconds: float) -> tuple["Block", int]:
     from rtpitch.calibration.listening import first_sound
-    from rtpitch.files.audio import open_audio
+    from rtpitch.files.read.audio import open_audio
 
     with open_audio(file, channels) as reader:
         audio = first_sound(reader.blocks(), reader.sample_rate, seconds)

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rtpitch import limits
-from rtpitch.atomic import replacing
 from rtpitch.cli.display_options import TunerOptions
 from rtpitch.cli.groups import with_option_groups
 from rtpitch.cli.options import EngineOptions, MidiOptions, TuningOptions
 from rtpitch.cli.report import compile_progress, report
-from rtpitch.display.strings import parse_strings
-from rtpitch.errors import RtpitchError, printable, require_number
-from rtpitch.link import AUTO, Settings
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.common import limits
+from rtpitch.common.atomic import replacing
+from rtpitch.common.errors import RtpitchError, printable, require_number
+from rtpitch.live.link import AUTO, Settings
+from rtpitch.midi.modes import MidiSettings
 from rtpitch.presets import BUILT_IN, Preset
+from rtpitch.strings import parse_strings
 
 if TYPE_CHECKING:
     from rtpitch.display.playback import Playback

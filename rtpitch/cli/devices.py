@@ -1,7 +1,7 @@
 """`rtpitch devices`: what can be listened to, and what can be played."""
 
 from rtpitch.cli.report import report_warning
-from rtpitch.errors import RtpitchError, printable
+from rtpitch.common.errors import RtpitchError, printable
 
 _PATIENCE_SECONDS = 30
 
@@ -12,8 +12,8 @@ def devices() -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from rtpitch.live.child import call
-    from rtpitch.live.devices import list_devices
+    from rtpitch.live.ipc.child import call
+    from rtpitch.live.system.devices import list_devices
     from rtpitch.midi.ports import list_ports
 
     def show(title: str, columns: str, rows: list[tuple[object, ...]], otherwise: str) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from rtpitch.display.options import DEFAULT_PORT, DEFAULT_STRINGS, DISPLAYS, VIEWS, DisplayOptions
-from rtpitch.display.strings import parse_strings
+from rtpitch.strings import parse_strings
 
 
 def _option(flag: str, metavar: str | None, text: str) -> Any:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from rtpitch.atomic import replacing
 from rtpitch.cli.groups import with_option_groups
 from rtpitch.cli.options import Channels, EngineOptions, parse_channels
-from rtpitch.errors import RtpitchError
-from rtpitch.files.destinations import Destination, protect
+from rtpitch.common.atomic import replacing
+from rtpitch.common.errors import RtpitchError
+from rtpitch.files.write.destinations import Destination, protect
 
 
 @with_option_groups
@@ -47,7 +47,7 @@ def evaluate(
     engine: EngineOptions,
 ) -> None:
     """Score a method on audio whose notes are known, or whose pitches are, frame by frame."""
-    from rtpitch.cli.evaluate_job import EvaluateJob
+    from rtpitch.evaluation.evaluator import EvaluateJob
     from rtpitch.evaluation.scoresheet import Results, as_json, as_table
 
     if truth and (len(paths) > 1 or paths[0].is_dir()):

@@ -7,7 +7,7 @@ from rtpitch.cli.groups import with_option_groups
 from rtpitch.cli.live_options import InputOptions, MonitorOptions, OutputOptions
 from rtpitch.cli.options import Channels, EngineOptions, MidiOptions, TuningOptions, parse_channels
 from rtpitch.cli.report import report
-from rtpitch.link import AUTO, Settings
+from rtpitch.live.link import AUTO, Settings
 from rtpitch.presets import BUILT_IN, Preset
 
 
@@ -24,7 +24,7 @@ def live(
     tuner: TunerOptions,
 ) -> None:
     """Listen to an input, play what it hears as MIDI, and show a tuner."""
-    from rtpitch.live.job import Job
+    from rtpitch.config import Job
     from rtpitch.live.session import Session
 
     display, keywords, preset = tuner.options(), engine.keywords(), engine.panning()

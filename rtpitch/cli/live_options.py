@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError, require_number
-from rtpitch.matching import pick_name
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, require_number
+from rtpitch.common.matching import pick_name
+from rtpitch.common.textfile import at_line, excerpt, parse_number
 from rtpitch.positions import Position
-from rtpitch.textfile import at_line, excerpt, parse_number
 
 
 def _option(panel: str, flag: str, metavar: str | None, text: str) -> Any:

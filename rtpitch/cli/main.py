@@ -21,7 +21,7 @@ from rtpitch.cli import (
     train_detector,
 )
 from rtpitch.cli.report import report_error
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 
 app = typer.Typer(pretty_exceptions_enable=False)
 app.command()(demo.demo)

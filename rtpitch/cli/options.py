@@ -10,16 +10,22 @@ from typing import Annotated, Any
 
 import typer
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError, known_name, require_number, require_whole, unknown_name
-from rtpitch.link import AUTO
+from rtpitch.common import limits
+from rtpitch.common.errors import (
+    RtpitchError,
+    known_name,
+    require_number,
+    require_whole,
+    unknown_name,
+)
+from rtpitch.common.profiles import PROFILES, checked_profile
+from rtpitch.common.textfile import at_line, excerpt, parse_number
+from rtpitch.live.link import AUTO
 from rtpitch.methods import DEFAULT_METHOD, METHODS
-from rtpitch.midi.settings import MIDI_MODES, MidiSettings
+from rtpitch.midi.modes import MIDI_MODES, MidiSettings
+from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.positions import pitch_range
 from rtpitch.presets import BUILT_IN, Preset, load_preset, parse_pan
-from rtpitch.profiles import PROFILES, checked_profile
-from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES
-from rtpitch.textfile import at_line, excerpt, parse_number
 from rtpitch.tuning import NAME_STYLES, TEMPERAMENTS, Tuning, load_scala
 
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rtpitch.errors import printable
+from rtpitch.common.errors import printable
 
 
 def report(message: str) -> None:

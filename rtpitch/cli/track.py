@@ -8,9 +8,9 @@ import typer
 
 from rtpitch.cli.groups import with_option_groups
 from rtpitch.cli.options import Channels, EngineOptions, MidiOptions, TuningOptions, parse_channels
-from rtpitch.errors import RtpitchError
-from rtpitch.files.destinations import NAME_FIELD, plan, protect
-from rtpitch.files.outputs import FORMATS
+from rtpitch.common.errors import RtpitchError
+from rtpitch.files.write import FORMATS
+from rtpitch.files.write.destinations import NAME_FIELD, plan, protect
 
 _OUTPUT_HELP = (
     f"A file ending in {', '.join(f'.{name}' for name in FORMATS)}, or a folder. {NAME_FIELD} "
@@ -43,8 +43,8 @@ def track(
     midi: MidiOptions,
 ) -> None:
     """Find the pitches in audio files, and write them as a table, MIDI or a picture."""
-    from rtpitch.cli.track_job import TrackJob
-    from rtpitch.files.pcm import parse_raw_format
+    from rtpitch.files.read.pcm import parse_raw_format
+    from rtpitch.files.track import TrackJob
 
     destinations = plan(files, output or [], output_format)
     settings = engine.preset, engine.codebook, engine.detector, tuning.scale, tuning.keymap

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rtpitch.cli.report import progress_bar, report, report_warning
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 
 
 def train_codebook(
@@ -26,7 +26,7 @@ def train_codebook(
     ] = None,
 ) -> None:
     """Learn the shapes of instruments' spectra, for --method hansen --codebook FILE."""
-    from rtpitch.atomic import replacing
+    from rtpitch.common.atomic import replacing
     from rtpitch.methods.hansen.codebook import save_codebook
     from rtpitch.training import codebook
     from rtpitch.training.notes import find_notes

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rtpitch.cli.report import progress_bar, report, report_warning
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 
 
 def train_detector(

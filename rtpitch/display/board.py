@@ -2,7 +2,7 @@
 
 import math
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.display.smoothing import Smoother
 from rtpitch.frames import Frame, Note
 

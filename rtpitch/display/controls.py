@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from rtpitch import limits
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, printable, require_number, unknown_name
 from rtpitch.display.options import VIEWS, DisplayOptions
-from rtpitch.display.strings import MAX_CAPO, STRING_SETS, parse_strings
-from rtpitch.errors import RtpitchError, printable, require_number, unknown_name
-from rtpitch.link import MONITOR_GAINS_DB, Link, Settings, Status
+from rtpitch.live.link import MONITOR_GAINS_DB, Link, Settings, Status
 from rtpitch.positions import Position
+from rtpitch.strings import MAX_CAPO, STRING_SETS, parse_strings
 from rtpitch.tuning import INSTRUMENTS, MAX_A4_HZ, MIN_A4_HZ, NAME_STYLES, ROOTS, TEMPERAMENTS
 
 RANGES = {

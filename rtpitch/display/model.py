@@ -3,16 +3,16 @@
 import time
 from dataclasses import dataclass, replace
 
+from rtpitch.calibration.stereo_meter import StereoMeter
 from rtpitch.display.board import NoteBoard, Readout
 from rtpitch.display.controls import Controls, position_name
 from rtpitch.display.open_strings import OpenStrings
 from rtpitch.display.options import DisplayOptions
 from rtpitch.display.rows import Row, interval_rows, pitch_row, steady_reading
 from rtpitch.display.status import StatusText, StatusWatcher, describe_tuning
-from rtpitch.display.stereo import StereoMeter
-from rtpitch.display.strings import parse_strings
 from rtpitch.frames import Frame
-from rtpitch.link import Link, Update
+from rtpitch.live.link import Link, Update
+from rtpitch.strings import parse_strings
 from rtpitch.tuning import Reading
 
 REFRESH_SECONDS = 0.05

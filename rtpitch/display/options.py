@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rtpitch.errors import RtpitchError, require_whole, unknown_name
+from rtpitch.common.errors import RtpitchError, require_whole, unknown_name
 
 DISPLAYS = ("terminal", "web", "none")
 VIEWS = ("chromatic", "strings", "ensemble")

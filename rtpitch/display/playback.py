@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rtpitch import limits
+from rtpitch.common import limits
+from rtpitch.common.errors import require_number, unknown_name
 from rtpitch.engine import Engine
-from rtpitch.errors import require_number, unknown_name
 from rtpitch.frames import Frame, shifted
-from rtpitch.link import Settings, Status, Update
+from rtpitch.live.link import Settings, Status, Update
 from rtpitch.positions import Position
 
 Positions = tuple[Position, ...]

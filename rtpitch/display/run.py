@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from rtpitch.display.model import TunerModel
 from rtpitch.display.options import DisplayOptions
 from rtpitch.display.plain import run_plain
-from rtpitch.link import Link
+from rtpitch.live.link import Link
 
 _STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from rtpitch.errors import printable
-from rtpitch.link import Status
+from rtpitch.common.errors import printable
+from rtpitch.live.link import Status
 from rtpitch.tuning import Tuning
 
 _METER_FLOOR_DB = -60.0

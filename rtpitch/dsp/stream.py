@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.jit import Doubles, Floats, Records, inline_kernel, kernel
 from rtpitch.dsp.resample import Resampler, make_resampler, resample
 

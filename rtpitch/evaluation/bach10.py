@@ -11,7 +11,7 @@ from mir_eval.multipitch import MAX_FREQ, MAX_TIME, MIN_FREQ
 from mir_eval.util import hz_to_midi, midi_to_hz
 from numpy.typing import NDArray
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 from rtpitch.evaluation.matlab import read_table
 from rtpitch.evaluation.metrics import Pitches
 

@@ -4,7 +4,7 @@ import csv
 import re
 from typing import NamedTuple
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 
 _TIME = {"time", "times", "timestamp", "t", "seconds", "sec"}
 _MILLISECONDS = {"ms", "msec", "milliseconds"}

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rtpitch import limits
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError
 from rtpitch.engine import Engine
-from rtpitch.errors import RtpitchError
 from rtpitch.evaluation.metrics import Pitches, Score, pitches_of, score
-from rtpitch.files.audio import read_audio
+from rtpitch.files.read.audio import read_audio
 
 RATE = 16_000
 _HOP = round(RATE * limits.HOP_SECONDS)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch.files.labels import Label
+from rtpitch.common.limits import FRAME_SECONDS, HOP_SECONDS
+from rtpitch.files.read.labels import Label
 from rtpitch.frames import Frame
-from rtpitch.limits import FRAME_SECONDS, HOP_SECONDS
 
 EARLY_SECONDS, LATE_SECONDS = 0.05, 0.1
 _ROUNDING_SECONDS = 1e-9

@@ -11,10 +11,10 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 from rtpitch.evaluation.metrics import Pitches
 from rtpitch.evaluation.notes import FoundNote
-from rtpitch.files.audio import AudioReader
+from rtpitch.files.read.audio import AudioReader
 
 # Loading takes seconds, so one process serves every piece: a line in, a line of notes out.
 _PROGRAM = """

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 from rtpitch.evaluation import bach10
 from rtpitch.evaluation.metrics import Pitches
 from rtpitch.evaluation.truth import read_mirex
-from rtpitch.files.audio import AUDIO_SUFFIXES
-from rtpitch.files.labels import MIDI_SUFFIXES, holds_notes, labels_among
+from rtpitch.files.read.audio import AUDIO_SUFFIXES
+from rtpitch.files.read.labels import MIDI_SUFFIXES, holds_notes, labels_among
 
 # In order of preference: Bach10 also has a NAME.txt, which is something else.
 _ENDINGS = bach10.ENDING, ".f0.txt", ".f0.csv", ".f0", ".txt"

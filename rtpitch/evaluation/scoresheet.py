@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rtpitch import __version__
-from rtpitch.errors import printable
+from rtpitch.common.errors import printable
 from rtpitch.evaluation.metrics import Score, pooled
 from rtpitch.evaluation.notes import Tally
 from rtpitch.evaluation.pieces import Piece

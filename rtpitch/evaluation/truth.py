@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from mir_eval.multipitch import MAX_FREQ, MAX_TIME, MIN_FREQ
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
+from rtpitch.common.textfile import at_line, excerpt, parse_number, read_text
 from rtpitch.evaluation.columns import Columns, columns_of
 from rtpitch.evaluation.metrics import Pitches
-from rtpitch.textfile import at_line, excerpt, parse_number, read_text
 
 MAX_TRUTH_BYTES = 64 * 2**20
 MAX_TRUE_PITCHES = 128  # at one instant

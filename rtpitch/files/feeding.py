@@ -8,8 +8,8 @@ from itertools import chain
 import numpy as np
 
 from rtpitch.engine import Engine
-from rtpitch.files.audio import AudioReader
-from rtpitch.files.decoding import BLOCK_SAMPLES, Block
+from rtpitch.files.read.audio import AudioReader
+from rtpitch.files.read.decoding import BLOCK_SAMPLES, Block
 from rtpitch.frames import Frame, shifted
 
 _SPOOL_BYTES = 2**23

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rtpitch.errors import RtpitchError, require_number
-from rtpitch.live.channel import Channel, Gone, Inbox
-from rtpitch.live.child import Child, Failed
-from rtpitch.live.device_input import DeviceInput
-from rtpitch.live.inputs import Block
-from rtpitch.live.job import Job
+from rtpitch.common.errors import RtpitchError, require_number
+from rtpitch.config import Job
+from rtpitch.live.audio.device_input import DeviceInput
+from rtpitch.live.audio.inputs import Block
+from rtpitch.live.ipc.channel import Channel, Gone, Inbox
+from rtpitch.live.ipc.child import Child, Failed
 
 _MAX_SECONDS = 600
 _START_SECONDS, _SILENCE_SECONDS = 30.0, 5.0

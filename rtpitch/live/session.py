@@ -8,15 +8,15 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import Any, Self
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError, require_number, require_whole, unknown_name
-from rtpitch.link import AUTO, MONITOR_GAINS_DB, Settings, Status, Update
-from rtpitch.live.channel import Channel, Gone
-from rtpitch.live.child import Child, Failed, call
-from rtpitch.live.job import Job
-from rtpitch.live.messages import Controls, Ended, Heard, Panic, Refused, Report
-from rtpitch.live.midi_out import silence
-from rtpitch.live.performer import make_part
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, require_number, require_whole, unknown_name
+from rtpitch.config import Job
+from rtpitch.live.hub.midi_out import silence
+from rtpitch.live.ipc.channel import Channel, Gone
+from rtpitch.live.ipc.child import Child, Failed, call
+from rtpitch.live.ipc.messages import Controls, Ended, Heard, Panic, Refused, Report
+from rtpitch.live.link import AUTO, MONITOR_GAINS_DB, Settings, Status, Update
+from rtpitch.midi.performer import make_part
 from rtpitch.presets import BUILT_IN
 from rtpitch.tuning import Tuning
 
@@ -43,7 +43,7 @@ class Session:
         self._has_run = self._ended = self._gone = False
         controls = self._checked(job.settings)
         self._settings = controls.settings
-        self._hub = Child("rtpitch.live.hub:run", (job, controls), self._receive)
+        self._hub = Child("rtpitch.live.hub.process:run", (job, controls), self._receive)
 
     def wait_until_running(self, say: Callable[[str], None] = lambda line: None) -> None:
         """Return once there is audio, so that a bad device or file is reported before a display."""

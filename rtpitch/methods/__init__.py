@@ -4,7 +4,7 @@ import inspect
 import pkgutil
 from typing import TYPE_CHECKING, cast
 
-from rtpitch.errors import unknown_name
+from rtpitch.common.errors import unknown_name
 
 if TYPE_CHECKING:
     from rtpitch.methods.protocol import Method, Setup

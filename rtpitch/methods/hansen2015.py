@@ -2,7 +2,7 @@
 Amplitude Panned Signals", 2015: the most likely pitch at each position.
 """
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 from rtpitch.methods.hansen.codebook import NO_CODEBOOK
 from rtpitch.methods.hansen.pipeline import Pursuit
 from rtpitch.methods.hansen.search import make_search

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
+from rtpitch.common.errors import require_number
 from rtpitch.dsp.jit import Doubles, Records, kernel
-from rtpitch.errors import require_number
 from rtpitch.notes.observation import NO_POSITION
 from rtpitch.positions import Position
 

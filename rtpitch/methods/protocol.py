@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from rtpitch.common.profiles import PROFILES
 from rtpitch.dsp.stream import Stream
 from rtpitch.notes.stage import Bounds, NoteStage
 from rtpitch.positions import Position, pitch_range
-from rtpitch.profiles import PROFILES
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.positions import Position
 
 Pool = tuple[int, ...]

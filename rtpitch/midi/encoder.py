@@ -6,7 +6,7 @@ from rtpitch.frames import Frame, Note
 from rtpitch.midi import expression, messages
 from rtpitch.midi.channels import MPE_MEMBERS, channel_pools, unused_channels_notice
 from rtpitch.midi.messages import MAX_VALUE, Message
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.midi.modes import MidiSettings
 from rtpitch.midi.snapping import Snapper
 from rtpitch.midi.voices import BentVoices, PlainVoices, Wish
 from rtpitch.midi.wire import Wire

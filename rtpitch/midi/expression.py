@@ -5,7 +5,7 @@ import math
 from rtpitch.frames import Note
 from rtpitch.midi import messages
 from rtpitch.midi.messages import BEND_CENTRE, MAX_VALUE
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.midi.modes import MidiSettings
 from rtpitch.midi.wire import Control
 
 QUIETEST_DB = -66.0

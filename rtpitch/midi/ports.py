@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Self
 
-from rtpitch.errors import RtpitchError, unknown_name
-from rtpitch.matching import matches, pick_name
+from rtpitch.common.errors import RtpitchError, unknown_name
+from rtpitch.common.matching import matches, pick_name
 from rtpitch.midi.messages import CONTROL
 
 # In the order tried, with python-rtmidi's names for them.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rtpitch.frames import Note
 from rtpitch.midi import expression
 from rtpitch.midi.channels import Pool
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.midi.modes import MidiSettings
 from rtpitch.midi.wire import Voice
 
 # Where there are more notes than channels the loudest play, counting these in their favour.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.midi import messages
 from rtpitch.midi.messages import Message
 

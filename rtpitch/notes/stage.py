@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.pitch import hz_of_key, key_of_hz
 from rtpitch.notes.observation import AGES, OBSERVATION
+from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES, Response
 from rtpitch.notes.rule import judge_plainly
 from rtpitch.notes.tracks import FORGOTTEN_HOPS, GAP_HOPS, TRACK, join, open_track
-from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES, Response
 
 _SAME_ATTACK_HOPS = 1  # an onset this soon after a note was started is that note's own
 _LIKELY = 0.6  # less than this counts against a note whose attack was missed

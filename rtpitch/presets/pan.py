@@ -2,10 +2,10 @@
 
 import re
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
+from rtpitch.common.textfile import excerpt, parse_number
 from rtpitch.positions import Position
 from rtpitch.presets.preset import Preset
-from rtpitch.textfile import excerpt, parse_number
 
 
 def parse_pan(text: str) -> Preset:

@@ -3,8 +3,8 @@
 import dataclasses
 from dataclasses import dataclass
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError
 from rtpitch.positions import Position
 
 FORMAT = 1

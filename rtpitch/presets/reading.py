@@ -9,12 +9,12 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError, require_whole, unknown_name
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, require_whole, unknown_name
+from rtpitch.common.profiles import PROFILES
+from rtpitch.common.textfile import at_line, excerpt, parse_number, read_text
 from rtpitch.positions import Position, pitch_range
 from rtpitch.presets.preset import BUILT_IN, FORMAT, POSITION_DEFAULTS, Preset
-from rtpitch.profiles import PROFILES
-from rtpitch.textfile import at_line, excerpt, parse_number, read_text
 
 MAX_PRESET_BYTES = 64 * 2**10
 _MAX_LINE_LENGTH = 3000  # Python cannot print a number that is much longer

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from rtpitch.atomic import replacing
+from rtpitch.common.atomic import replacing
 from rtpitch.presets.preset import FORMAT, POSITION_DEFAULTS, Preset
 
 

@@ -9,12 +9,12 @@ from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
 from rtpitch import __version__
+from rtpitch.common.errors import RtpitchError, require_whole
+from rtpitch.common.limits import PAPERS_RANGE_HZ
+from rtpitch.common.modelfile import Model
 from rtpitch.dsp.harmonics import FRAME, MAX_HARMONICS, ORDER_PENALTY, RATE, TOP_HZ
 from rtpitch.dsp.jit import Doubles, Floats
-from rtpitch.errors import RtpitchError, require_whole
-from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods.hansen.codebook import MAX_CODEWORDS
-from rtpitch.modelfile import Model
 from rtpitch.positions import pitch_range
 from rtpitch.training.notes import NoteFile, load_note
 

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
+from rtpitch.common.errors import RtpitchError
+from rtpitch.common.textfile import parse_number, read_text
 from rtpitch.dsp.jit import Floats
-from rtpitch.errors import RtpitchError
-from rtpitch.files.audio import AUDIO_SUFFIXES, read_audio
-from rtpitch.textfile import parse_number, read_text
+from rtpitch.files.read.audio import AUDIO_SUFFIXES, read_audio
 
 MAX_NOTE_SECONDS = 120.0  # the rest of a longer file is left unread
 _MAX_INDEX_BYTES = 16 * 2**20

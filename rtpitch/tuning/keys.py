@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from rtpitch.errors import RtpitchError
-from rtpitch.textfile import excerpt
+from rtpitch.common.errors import RtpitchError
+from rtpitch.common.textfile import excerpt
 from rtpitch.tuning.names import choose, simplified, split_note
 
 MODES = {

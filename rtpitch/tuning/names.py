@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from rtpitch.errors import RtpitchError, unknown_name
-from rtpitch.textfile import excerpt
+from rtpitch.common.errors import RtpitchError, unknown_name
+from rtpitch.common.textfile import excerpt
 
 ROOTS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 NAME_STYLES = {

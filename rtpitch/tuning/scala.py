@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError, printable, require_number, require_whole
-from rtpitch.textfile import at_line, excerpt, parse_number, read_text
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, printable, require_number, require_whole
+from rtpitch.common.textfile import at_line, excerpt, parse_number, read_text
 from rtpitch.tuning.scale import KeyMap, Scale
 
 MAX_SCALA_BYTES = 2**20

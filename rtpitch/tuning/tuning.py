@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from rtpitch.errors import RtpitchError, require_number
+from rtpitch.common.errors import RtpitchError, require_number
 from rtpitch.tuning.keys import parse_key
 from rtpitch.tuning.names import INSTRUMENTS, NAME_STYLES, ROOTS, choose, note_name, parse_root
 from rtpitch.tuning.scale import Keyboard, KeyMap, Scale

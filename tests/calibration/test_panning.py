@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from demos import jack_rig
+from demos.benchmarks import jack_rig
 from rtpitch import RtpitchError
 from rtpitch.calibration.listening import first_sound
 from rtpitch.calibration.panning import find_panning

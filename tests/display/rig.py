@@ -15,7 +15,7 @@ from rtpitch.display.model import TunerModel
 from rtpitch.display.options import DisplayOptions
 from rtpitch.display.playback import Playback
 from rtpitch.display.web.server import run_web
-from rtpitch.link import Settings
+from rtpitch.live.link import Settings
 from rtpitch.presets import BUILT_IN
 from rtpitch.tuning import Tuning
 from tests.support import RATE, pan, tone

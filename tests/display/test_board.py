@@ -1,9 +1,9 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rtpitch.common.limits import HOP_SECONDS
 from rtpitch.display.board import ROWS, NoteBoard
 from rtpitch.frames import Frame, Note, Source
-from rtpitch.limits import HOP_SECONDS
 
 
 def listed(id, f0, **fields):

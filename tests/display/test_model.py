@@ -10,7 +10,7 @@ from rtpitch.display.options import DisplayOptions
 from rtpitch.display.rows import interval_rows, pitch_row, steady_reading
 from rtpitch.display.status import StatusWatcher
 from rtpitch.display.web.messages import setup_message
-from rtpitch.link import Status
+from rtpitch.live.link import Status
 from rtpitch.tuning import Tuning
 from tests.display.rig import Stage, duet, note_hz, settled, strum
 from tests.support import RATE, pan, tone

@@ -10,10 +10,10 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from rtpitch.common.errors import RtpitchError
 from rtpitch.display.model import TunerModel
 from rtpitch.display.options import DisplayOptions
 from rtpitch.display.web import server, viewers
-from rtpitch.errors import RtpitchError
 from tests.display.rig import PATIENCE_SECONDS, Stage, duet, serving, wait_for
 
 UPGRADE = {

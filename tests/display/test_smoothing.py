@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from rtpitch.common.limits import HOP_SECONDS
 from rtpitch.display.smoothing import Smoother
-from rtpitch.limits import HOP_SECONDS
 
 SECOND = round(1 / HOP_SECONDS)
 

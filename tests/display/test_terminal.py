@@ -7,13 +7,13 @@ from dataclasses import replace
 import pytest
 
 from rtpitch import Position
+from rtpitch.common.errors import RtpitchError
 from rtpitch.display.model import TunerModel
 from rtpitch.display.options import VIEWS, DisplayOptions
 from rtpitch.display.rows import pitch_row
 from rtpitch.display.terminal.app import Lines, TunerApp
 from rtpitch.display.terminal.layout import screen_lines
 from rtpitch.display.terminal.letters import large
-from rtpitch.errors import RtpitchError
 from rtpitch.tuning import NAME_STYLES, note_name
 from tests.display.rig import PATIENCE_SECONDS, Stage, duet, settled, strum
 

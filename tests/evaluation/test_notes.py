@@ -7,7 +7,7 @@ import pytest
 
 from rtpitch import Frame, Note
 from rtpitch.evaluation.notes import FoundNote, NoteCollector, Tally, score_notes
-from rtpitch.files.labels import Label
+from rtpitch.files.read.labels import Label
 
 
 def hz(key):

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtpitch import RtpitchError
-from rtpitch.files.audio import open_audio, read_audio
-from rtpitch.files.pcm import parse_raw_format
+from rtpitch.files.read.audio import open_audio, read_audio
+from rtpitch.files.read.pcm import parse_raw_format
 from tests.support import RATE, cents, pan, tone
 
 STEREO = pan(tone(440, 1), 30)

@@ -4,8 +4,8 @@ import mido
 import numpy as np
 import pytest
 
-from rtpitch.errors import RtpitchError
-from rtpitch.files.labels import Label, find_labels, read_labels
+from rtpitch.common.errors import RtpitchError
+from rtpitch.files.read.labels import Label, find_labels, read_labels
 
 TWO = [Label(0.5, 1.25, 220.0), Label(1.0, 2.0, 440.0)]
 

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from rtpitch import RtpitchError
 from rtpitch.cli.groups import with_option_groups
 from rtpitch.cli.options import EngineOptions, MidiOptions, TuningOptions, parse_channels
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.midi.modes import MidiSettings
 from rtpitch.tuning import Tuning
 
 

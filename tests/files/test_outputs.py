@@ -10,9 +10,9 @@ from matplotlib.image import imread
 
 from rtpitch import Engine, Frame, Note, Position, Source
 from rtpitch.files.feeding import feed
-from rtpitch.files.outputs import FORMATS, make_writer
-from rtpitch.files.outputs.overview import MAX_COLUMNS, ROWS_HZ, Spectrogram
-from rtpitch.files.outputs.protocol import Take
+from rtpitch.files.write import FORMATS, make_writer
+from rtpitch.files.write.overview import MAX_COLUMNS, ROWS_HZ, Spectrogram
+from rtpitch.files.write.protocol import Take
 from rtpitch.midi.encoder import MidiEncoder
 from rtpitch.tuning import Tuning
 from tests.midi.playing import frames, glide, line

@@ -2,11 +2,11 @@ import shutil
 
 import pytest
 
-from demos import jack_rig
-from demos.osc_ear import OscEar
-from rtpitch.errors import RtpitchError
-from rtpitch.live.child import call
-from rtpitch.live.devices import list_devices
+from demos.benchmarks import jack_rig
+from demos.benchmarks.osc_ear import OscEar
+from rtpitch.common.errors import RtpitchError
+from rtpitch.live.ipc.child import call
+from rtpitch.live.system.devices import list_devices
 from tests.support import WORKER, need
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from demos.jack_rig import Live, wait_for
-from demos.midi_notes import notes_of
+from demos.benchmarks.jack_rig import Live, wait_for
+from demos.benchmarks.midi_notes import notes_of
 from rtpitch import Note
-from rtpitch.live.job import Job
-from rtpitch.live.messages import Heard
+from rtpitch.config import Job
+from rtpitch.live.ipc.messages import Heard
 from rtpitch.live.session import Session
 from tests.midi.playing import frame_of
 from tests.support import RATE, pan, tone

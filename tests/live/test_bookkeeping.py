@@ -7,14 +7,14 @@ from types import SimpleNamespace
 import pytest
 
 from rtpitch import Engine
-from rtpitch.link import Settings
-from rtpitch.live import supervisor
-from rtpitch.live.channel import Channel
-from rtpitch.live.inputs import block_size
-from rtpitch.live.job import Job
-from rtpitch.live.messages import Controls, Lost, Opened, Resume
-from rtpitch.live.meters import Meters
-from rtpitch.live.notices import Notices
+from rtpitch.config import Job
+from rtpitch.live.audio.inputs import block_size
+from rtpitch.live.hub import supervisor
+from rtpitch.live.hub.meters import Meters
+from rtpitch.live.hub.notices import Notices
+from rtpitch.live.ipc.channel import Channel
+from rtpitch.live.ipc.messages import Controls, Lost, Opened, Resume
+from rtpitch.live.link import Settings
 from tests.live.stage import ONE_NOTE, hop
 from tests.support import tone
 

@@ -7,16 +7,16 @@ import pytest
 from hypothesis import given, seed
 from hypothesis import strategies as st
 
-from demos.midi_notes import notes_of
+from demos.benchmarks.midi_notes import notes_of
 from rtpitch import Frame, Note, RtpitchError
 from rtpitch.cli.live_options import MonitorOptions, parse_address
-from rtpitch.live import midi_out
-from rtpitch.live.devices import Device, find_input, find_output
-from rtpitch.live.job import Job
-from rtpitch.live.performer import Part
-from rtpitch.matching import pick_name
+from rtpitch.common.matching import pick_name
+from rtpitch.config import Job
+from rtpitch.live.hub import midi_out
+from rtpitch.live.system.devices import Device, find_input, find_output
+from rtpitch.midi.modes import MidiSettings
+from rtpitch.midi.performer import Part
 from rtpitch.midi.ports import MidiPort
-from rtpitch.midi.settings import MidiSettings
 from rtpitch.presets import BUILT_IN
 from rtpitch.tuning import Tuning
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from demos.jack_rig import SOUNDFONT
-from demos.midi_notes import notes_of
+from demos.benchmarks.jack_rig import SOUNDFONT
+from demos.benchmarks.midi_notes import notes_of
 from tests.live.stage import A3, wait_for_silence
 from tests.support import RATE, need
 

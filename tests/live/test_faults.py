@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from demos.jack_rig import Client, Live, connect, wait_for
-from demos.midi_notes import notes_of
+from demos.benchmarks.jack_rig import Client, Live, connect, wait_for
+from demos.benchmarks.midi_notes import notes_of
 from tests.live.stage import (
     A3,
     ONE_NOTE_OPTIONS,
@@ -91,7 +91,7 @@ def test_the_panic_key_and_then_a_closed_terminal(player, ear):
 
 FAILING_ENGINE = """
 import os, sys
-if "rtpitch.live.audio_process:run" in sys.argv:
+if "rtpitch.live.audio.process:run" in sys.argv:
     from rtpitch.engine import Engine
     process = Engine.process
     def failing(self, block):

@@ -17,9 +17,9 @@ import soundfile
 from numba.core.caching import UserWideCacheLocator
 
 import rtpitch as package
-from demos.jack_rig import Live, wait_for
+from demos.benchmarks.jack_rig import Live, wait_for
 from rtpitch import RtpitchError
-from rtpitch.link import Settings
+from rtpitch.live.link import Settings
 from tests.live.stage import A3, ONE_NOTE, ONE_NOTE_OPTIONS, poll_until, running, tampered
 from tests.support import RATE, assert_alike, frames_of, pan, rtpitch, tone
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from rtpitch import Position
-from rtpitch.link import Settings
-from rtpitch.live.listener import measure
-from rtpitch.live.monitor import Monitor
+from rtpitch.live.callback.audio_callback import measure
+from rtpitch.live.callback.monitor import Monitor
+from rtpitch.live.link import Settings
 from rtpitch.presets import BUILT_IN
 from tests.support import RATE, tone
 

@@ -7,9 +7,9 @@ import pytest
 from pythonosc.osc_bundle import OscBundle
 
 from rtpitch import Engine, Frame, Note, Source
-from rtpitch.live.listener import Listener
-from rtpitch.live.messages import Resume
-from rtpitch.live.osc import OscOut
+from rtpitch.live.callback.audio_callback import Listener
+from rtpitch.live.hub.osc_out import OscOut
+from rtpitch.live.ipc.messages import Resume
 from tests.live.stage import A3, ONE_NOTE
 from tests.support import RATE
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 import soundfile
 
-from demos.jack_rig import Client, Live, connect, wait_for
-from demos.midi_notes import notes_of
+from demos.benchmarks.jack_rig import Client, Live, connect, wait_for
+from demos.benchmarks.midi_notes import notes_of
 from rtpitch import RtpitchError
 from rtpitch.evaluation.quartets import read_quartets
-from rtpitch.link import Settings
 from rtpitch.live.capture import capture
+from rtpitch.live.link import Settings
 from rtpitch.presets import BUILT_IN
 from rtpitch.training.notes import resampled
 from tests.live.stage import (

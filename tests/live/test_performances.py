@@ -6,11 +6,11 @@ import pytest
 import soundfile
 from scipy.signal import resample_poly
 
-from demos.jack_rig import Client, Live, wait_for
-from demos.midi_notes import notes_of
-from demos.osc_ear import OscEar
+from demos.benchmarks.jack_rig import Client, Live, wait_for
+from demos.benchmarks.midi_notes import notes_of
+from demos.benchmarks.osc_ear import OscEar
 from rtpitch import Engine
-from rtpitch.limits import HOP_SECONDS
+from rtpitch.common.limits import HOP_SECONDS
 from tests.live.stage import SILENCE
 from tests.support import RATE, rtpitch
 

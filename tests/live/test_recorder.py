@@ -5,12 +5,12 @@ import numpy as np
 import soundfile
 
 from rtpitch import Position
-from rtpitch.live import recorder
-from rtpitch.live.channel import Gone, Inbox
-from rtpitch.live.messages import Gap
-from rtpitch.live.performer import Part
-from rtpitch.live.recorder import Recorder
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.live.ipc.channel import Gone, Inbox
+from rtpitch.live.ipc.messages import Gap
+from rtpitch.live.recorder import process as recorder
+from rtpitch.live.recorder.process import Recorder
+from rtpitch.midi.modes import MidiSettings
+from rtpitch.midi.performer import Part
 from rtpitch.tuning import Tuning
 from tests.live.stage import hop
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rtpitch import Frame, Note, Source
 from rtpitch.midi.encoder import MidiEncoder
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.midi.modes import MidiSettings
 
 HOP = 0.015
 

@@ -10,9 +10,9 @@ import pytest
 import soundfile
 from scipy import signal
 
-from rtpitch.files.outputs.midi import MidiWriter
-from rtpitch.files.outputs.protocol import Take
-from rtpitch.midi.settings import MidiSettings
+from rtpitch.files.write.midi import MidiWriter
+from rtpitch.files.write.protocol import Take
+from rtpitch.midi.modes import MidiSettings
 from tests.midi.playing import HOP, frames, glide, hz, line, vibrato
 from tests.support import RATE, need
 

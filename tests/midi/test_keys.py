@@ -5,7 +5,7 @@ import pytest
 
 from rtpitch import Frame, Source
 from rtpitch.midi.encoder import MidiEncoder
-from rtpitch.midi.settings import MIDI_MODES
+from rtpitch.midi.modes import MIDI_MODES
 from tests.midi.playing import glide, line, play, vibrato
 
 BENT_MODES = ["mpe", "channels", "mono"]

@@ -2,7 +2,7 @@ import pytest
 
 from rtpitch import Position, RtpitchError
 from rtpitch.midi.encoder import MidiEncoder
-from rtpitch.midi.settings import MIDI_MODES, MidiSettings
+from rtpitch.midi.modes import MIDI_MODES, MidiSettings
 from tests.midi.playing import Listener, frames, line, play, vibrato
 
 DUO = Position(30), Position(60)

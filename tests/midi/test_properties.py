@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rtpitch import Frame, Note, Position
 from rtpitch.midi.encoder import MidiEncoder
-from rtpitch.midi.settings import MIDI_MODES, MidiSettings
+from rtpitch.midi.modes import MIDI_MODES, MidiSettings
 from tests.midi.playing import HOP, Listener, hz, line, play, vibrato
 
 CABLE_BYTES_A_HOP = 31_250 / 10 * HOP

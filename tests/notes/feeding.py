@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rtpitch.notes.observation import NO_POSITION
+from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.notes.stage import decide_notes, make_note_stage
-from rtpitch.responses import DEFAULT_RESPONSE, RESPONSES
 from tests.midi.playing import hz
 
 

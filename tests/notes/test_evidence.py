@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtpitch.notes.observation import AGES
-from rtpitch.responses import RESPONSES
+from rtpitch.notes.responses import RESPONSES
 from tests.midi.playing import HOP, hz
 from tests.notes.feeding import decide
 

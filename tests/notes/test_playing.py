@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtpitch import Engine, Position, RtpitchError
-from rtpitch.responses import RESPONSES
+from rtpitch.notes.responses import RESPONSES
 from tests.notes.sounds import (
     VOWELS,
     curve,

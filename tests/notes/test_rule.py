@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rtpitch.responses import RESPONSES
+from rtpitch.notes.responses import RESPONSES
 from tests.midi.playing import HOP, glide, vibrato
 from tests.notes.feeding import decide, source
 

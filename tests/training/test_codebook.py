@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 from rtpitch import Engine
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
+from rtpitch.common.modelfile import Model, save_model
 from rtpitch.methods.hansen.codebook import SHIPPED_CODEBOOKS, load_codebook, save_codebook
-from rtpitch.modelfile import Model, save_model
 from rtpitch.training.codebook import harmonic_magnitudes, train_codebook
 from rtpitch.training.notes import find_notes
 from tests.support import RATE, frames_of, rtpitch, tone

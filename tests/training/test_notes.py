@@ -8,7 +8,7 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 from rtpitch.training.notes import NoteFile, UnpitchedError, find_notes, load_note
 from tests.support import RATE, cents, tone
 

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from rtpitch.display.strings import STRING_SETS
 from rtpitch.presets import BUILT_IN, load_preset
+from rtpitch.strings import STRING_SETS
 from rtpitch.tuning import INSTRUMENTS, NAME_STYLES, Tuning, load_scala
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -11,11 +11,11 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from rtpitch.common.errors import RtpitchError, printable
 from rtpitch.display.controls import position_name
 from rtpitch.display.model import Snapshot, TunerModel
 from rtpitch.display.terminal.keys import help_lines, press
 from rtpitch.display.terminal.layout import screen_lines
-from rtpitch.errors import RtpitchError, printable
 
 _REFRESH_SECONDS = 1 / 15
 _MESSAGE_SECONDS = 3.0

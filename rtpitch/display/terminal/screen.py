@@ -6,9 +6,9 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from rtpitch.common.errors import RtpitchError
 from rtpitch.display.model import TunerModel
 from rtpitch.display.terminal.app import TunerApp
-from rtpitch.errors import RtpitchError
 
 
 class _Terminal(io.FileIO):

@@ -5,10 +5,10 @@ import time
 from dataclasses import asdict
 from functools import lru_cache
 
+from rtpitch.common.errors import RtpitchError, printable
 from rtpitch.display.controls import RANGES, Controls
 from rtpitch.display.model import Snapshot
 from rtpitch.display.rows import IN_TUNE_CENTS, LABELLED_CENTS, Row, needle_at
-from rtpitch.errors import RtpitchError, printable
 from rtpitch.tuning import INSTRUMENTS, Tuning, note_name
 
 _TICK_CENTS = sorted({*range(-50, 51, 5), *LABELLED_CENTS})

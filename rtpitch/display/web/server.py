@@ -12,12 +12,12 @@ from pathlib import PurePath
 
 from aiohttp import web
 
+from rtpitch.common.errors import RtpitchError
 from rtpitch.display.model import REFRESH_SECONDS, TunerModel
 from rtpitch.display.options import DEFAULT_PORT, DisplayOptions
 from rtpitch.display.plain import StatusLog
 from rtpitch.display.web.guard import SAFE_HEADERS, lan_addresses, make_guard
 from rtpitch.display.web.viewers import Viewers
-from rtpitch.errors import RtpitchError
 
 _EVERY_ADDRESS = "0.0.0.0"
 # Spelt out, because some systems' own tables have the wrong type for scripts.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.jit import Floats
 from rtpitch.dsp.stream import samples_by_hop
 from rtpitch.engine import Engine

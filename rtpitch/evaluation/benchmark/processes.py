@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from rtpitch import limits
-from rtpitch.errors import RtpitchError
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError
 from rtpitch.evaluation.benchmark.hops import Case
 
 # Each program sets `ready` at its first answer and `cpu` to the cost of the whole recording.

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import advance, make_stream
 from rtpitch.evaluation.benchmark.hops import Case

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtpitch.common.errors import RtpitchError, unknown_name
+from rtpitch.common.modelfile import SHIPPED, Model, load_model, save_model
 from rtpitch.dsp.harmonics import MAX_HARMONICS
 from rtpitch.dsp.jit import Doubles, Floats, kernel
-from rtpitch.errors import RtpitchError, unknown_name
-from rtpitch.modelfile import SHIPPED, Model, load_model, save_model
 
 SHIPPED_CODEBOOKS = ("wind-brass", "strings", "plucked", "voice", "all")
 DEFAULT_CODEBOOK = "wind-brass"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.harmonics import BINS, FRAME, MAX_HARMONICS, TOP_HZ
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
 from rtpitch.methods.hansen.codebook import WORDS_A_PASS

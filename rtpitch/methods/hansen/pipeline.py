@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from rtpitch.common.limits import PAPERS_RANGE_HZ
 from rtpitch.dsp.harmonics import FRAME, RATE
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.stream import Stream, advance, frame_power
-from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods.hansen.detection import Detector, detect, make_detector, measure_notes
 from rtpitch.methods.hansen.fit import Fit, make_fit
 from rtpitch.methods.hansen.pursuit import Mixture, make_mixture, pursue

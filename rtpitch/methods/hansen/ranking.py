@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rtpitch.common.limits import PAPERS_RANGE_HZ
 from rtpitch.dsp.harmonics import MAX_HARMONICS, ORDER_PENALTY
 from rtpitch.dsp.jit import Floats, Records, kernel
-from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods.hansen.codebook import WORDS_A_PASS, Codebook
 from rtpitch.methods.hansen.grid import Grid, fill, in_blocks, reach
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.fft import real_fft
 from rtpitch.dsp.harmonics import BINS, FRAME, RATE, measure_energies
 from rtpitch.dsp.jit import Complexes, Doubles, Floats, Records, kernel

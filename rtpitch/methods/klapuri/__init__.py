@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
+from rtpitch.common.limits import PAPERS_RANGE_HZ
 from rtpitch.dsp.jit import Floats, Records, kernel
 from rtpitch.dsp.spectrum import Spectrum, make_spectrum, measure_spectrum
 from rtpitch.dsp.stream import Stream, advance
-from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods import partials
 from rtpitch.methods.klapuri.bands import Bands, make_bands, weigh_pitches
 from rtpitch.methods.klapuri.sounds import (
@@ -37,7 +37,7 @@ _SENSITIVITY_SPAN = 3.0  # how far the thresholds move from sensitivity 0 to 1
 
 
 class Fitted(NamedTuple):
-    """What the paper leaves open, or ties to its own scaling; see demos/compare_settings.py."""
+    """What the paper leaves open, or ties to its own scaling; see demos/papers/compare_settings.py."""
 
     voicing: float = 14.0  # the threshold for equation 13
     stopping: float = 1.1  # the threshold for equation 14

@@ -12,9 +12,9 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from rtpitch.common.errors import RtpitchError
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.stream import Stream, advance
-from rtpitch.errors import RtpitchError
 from rtpitch.methods.learned.frontend import FrontEnd, forget, listen, make_front_end
 from rtpitch.methods.learned.network import (
     Activity,

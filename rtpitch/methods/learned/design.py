@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rtpitch import limits
+from rtpitch.common import limits
 
 
 class Design(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtpitch.common.profiles import PROFILES
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
 from rtpitch.dsp.stream import Stream
 from rtpitch.methods.learned.attacks import SHARED_UNTIL, describe_attack, describe_flux
@@ -21,7 +22,6 @@ from rtpitch.methods.learned.partials import follow_partials
 from rtpitch.methods.learned.search import Search, find_candidates, make_search
 from rtpitch.methods.learned.spectra import LONG, Spectra, analyse, make_spectra
 from rtpitch.positions import Position
-from rtpitch.profiles import PROFILES
 
 _SILENT_LEVEL = -60.0
 _SAME_SEMITONES, _NEAR_SEMITONES = 0.7, 2.5

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtpitch.common.limits import MAX_SOURCES
 from rtpitch.dsp.approximate import F32
 from rtpitch.dsp.cholesky import dot, factorise, solve_lower, solve_upper
 from rtpitch.dsp.jit import Floats, Integers, kernel
 from rtpitch.dsp.sinusoids import MAX_PARTIALS, Basis, correlate, make_basis, overlap
-from rtpitch.limits import MAX_SOURCES
 
 # Crowded partials can imitate any pitch, and then rounding errors would decide the step.
 _DAMPING = 1e-3

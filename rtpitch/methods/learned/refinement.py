@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtpitch.common.limits import FRAME_SECONDS, MAX_SOURCES
 from rtpitch.dsp.cholesky import dot, factorise, solve_lower, solve_upper
 from rtpitch.dsp.jit import Doubles, Floats, Integers, Records, kernel
 from rtpitch.dsp.nulling import Nulls, cancel_samples
 from rtpitch.dsp.resample import delay_seconds
 from rtpitch.dsp.stream import Stream, newest
-from rtpitch.limits import FRAME_SECONDS, MAX_SOURCES
 from rtpitch.methods.learned.leastsquares import Problem, linearise, make_problem
 from rtpitch.methods.learned.spectra import BIN_HZ, RATE
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtpitch.common.limits import MAX_F0_HZ
 from rtpitch.dsp.approximate import F32
 from rtpitch.dsp.jit import Floats, Records, kernel
-from rtpitch.limits import MAX_F0_HZ
 from rtpitch.methods.learned.changes import TWO_AGO
 from rtpitch.methods.learned.design import Design
 from rtpitch.methods.learned.spectra import (

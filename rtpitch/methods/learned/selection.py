@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
 from rtpitch.methods.learned.choice import CHOICE, describe_choice, recognise
 from rtpitch.methods.learned.evidence import chance_of, chance_of_new_note

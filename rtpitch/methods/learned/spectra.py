@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtpitch.common.limits import MAX_DELAY_MS
 from rtpitch.dsp.approximate import F32, fast_log2
 from rtpitch.dsp.fft import windowed_fft
 from rtpitch.dsp.jit import Complexes, Floats, kernel
 from rtpitch.dsp.nulling import Nulls, make_nulls, mix_power, steer_power
 from rtpitch.dsp.stream import Stream, newest
-from rtpitch.limits import MAX_DELAY_MS
 from rtpitch.methods.learned.changes import Changes, make_changes, measure_surprise, remember
 from rtpitch.positions import Position
 

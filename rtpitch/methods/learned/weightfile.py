@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rtpitch.common.errors import RtpitchError
+from rtpitch.common.modelfile import SHIPPED, Model, load_model, save_model
 from rtpitch.dsp.matrix import TILE_COLUMNS
-from rtpitch.errors import RtpitchError
 from rtpitch.methods.learned import network
 from rtpitch.methods.learned.design import DESIGNS, Design
 from rtpitch.methods.learned.features import ATTACK_AT
 from rtpitch.methods.learned.network import Sizes, Weights, layer_shapes, make_weights
-from rtpitch.modelfile import SHIPPED, Model, load_model, save_model
 
 SHIPPED_DETECTOR = SHIPPED / "detector.npz"
 FORMAT = 2

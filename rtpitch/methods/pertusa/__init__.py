@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
+from rtpitch.common.errors import require_number
+from rtpitch.common.limits import PAPERS_RANGE_HZ
 from rtpitch.dsp.spectrum import PARTIAL, make_spectrum
-from rtpitch.errors import require_number
-from rtpitch.limits import PAPERS_RANGE_HZ
 from rtpitch.methods import partials
 from rtpitch.methods.pertusa import pipeline
 from rtpitch.methods.pertusa.candidates import make_candidates, make_finder
@@ -28,7 +28,7 @@ _MAX_WAIT_MS = 1000
 
 
 class Fitted(NamedTuple):
-    """The values that the paper's text does not give; see demos/compare_settings.py."""
+    """The values that the paper's text does not give; see demos/papers/compare_settings.py."""
 
     peak_floor: float = 0.002  # μ, as a share of the highest peak
     f0_floor: float = 0.03  # ε, likewise

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.jit import Integers, Records, kernel
 from rtpitch.notes.observation import OBSERVATION
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rtpitch import limits
+from rtpitch.common import limits
 from rtpitch.dsp.jit import Doubles, Records, kernel
 from rtpitch.dsp.spectrum import Spectrum, measure_spectrum
 from rtpitch.dsp.stream import Stream, advance

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rtpitch.common.limits import HOP_SECONDS
 from rtpitch.dsp.approximate import F32
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
 from rtpitch.dsp.stream import Stream, advance, make_stream
-from rtpitch.limits import HOP_SECONDS
 from rtpitch.methods.learned.attacks import FEATURES
 from rtpitch.methods.learned.design import Design
 from rtpitch.methods.learned.features import FEATURE_LIMIT

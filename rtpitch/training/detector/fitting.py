@@ -15,8 +15,8 @@ import torch
 from torch.nn.utils import clip_grad_norm_, parameters_to_vector
 from torch.overrides import TorchFunctionMode
 
-from rtpitch.atomic import replacing
-from rtpitch.errors import RtpitchError
+from rtpitch.common.atomic import replacing
+from rtpitch.common.errors import RtpitchError
 from rtpitch.methods.learned.design import Design
 from rtpitch.methods.learned.network import Sizes, Weights, sizes_of
 from rtpitch.training.detector import learner

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from rtpitch import __version__
-from rtpitch.atomic import replacing
-from rtpitch.errors import RtpitchError, require_whole
+from rtpitch.common.atomic import replacing
+from rtpitch.common.errors import RtpitchError, require_whole
 from rtpitch.methods.learned.design import DESIGNS, NEWEST_DESIGN, Design
 from rtpitch.methods.learned.network import Weights
 from rtpitch.methods.learned.weightfile import SHIPPED_DETECTOR, load_detector, save_detector

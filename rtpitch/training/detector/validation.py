@@ -8,7 +8,7 @@ import numpy as np
 
 from rtpitch.engine import Engine
 from rtpitch.evaluation.notes import NoteCollector, Tally, score_notes
-from rtpitch.files.labels import Label
+from rtpitch.files.read.labels import Label
 from rtpitch.frames import Frame
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.clips import audible

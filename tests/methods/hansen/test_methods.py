@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtpitch import Engine, Position
-from rtpitch.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError
 from rtpitch.evaluation.metrics import pooled, score_audio
 from rtpitch.evaluation.quartets import read_quartets
 from tests.support import RATE, cents, frames_of, pan, tone

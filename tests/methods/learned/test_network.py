@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from rtpitch import Engine, RtpitchError
+from rtpitch.common.modelfile import Model, save_model
 from rtpitch.methods.learned.graph import RELATIONS, relate
 from rtpitch.methods.learned.search import CANDIDATE
 from rtpitch.methods.learned.weightfile import FORMAT, SHIPPED_DETECTOR, load_detector
-from rtpitch.modelfile import Model, save_model
 from tests.support import ROOT, frames_of, tone
 
 FORMAT_1 = ROOT / "tests" / "stored" / "detector-1.npz"

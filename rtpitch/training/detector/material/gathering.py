@@ -10,9 +10,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from rtpitch.common.errors import RtpitchError
 from rtpitch.dsp.jit import Floats
-from rtpitch.errors import RtpitchError
-from rtpitch.files.audio import read_audio
+from rtpitch.files.read.audio import read_audio
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import Bank, Instrument, measure_sample
 from rtpitch.training.detector.material.invented import invent_instrument, invent_mallets

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import mido
 
-from rtpitch.errors import RtpitchError
-from rtpitch.files.labels import MIDI_SUFFIXES, read_labels
+from rtpitch.common.errors import RtpitchError
+from rtpitch.files.read.labels import MIDI_SUFFIXES, read_labels
 from rtpitch.training.detector.material.bank import Stroke
 
 _USUAL_VELOCITY = 70

@@ -10,8 +10,8 @@ import mido
 import numpy as np
 from scipy import fft
 
+from rtpitch.common.errors import RtpitchError
 from rtpitch.dsp.jit import Floats
-from rtpitch.errors import RtpitchError
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import Instrument, measure_sample
 from rtpitch.training.notes import resampled

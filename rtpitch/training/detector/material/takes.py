@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
+from rtpitch.common.errors import RtpitchError
 from rtpitch.dsp.jit import Doubles, Floats
-from rtpitch.errors import RtpitchError
-from rtpitch.files.labels import Label, find_labels, read_labels
+from rtpitch.files.read.labels import Label, find_labels, read_labels
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.names import profile_named
 from rtpitch.training.notes import read_mono, resampled

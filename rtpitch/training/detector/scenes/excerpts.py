@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
+from rtpitch.common.limits import HOP_SECONDS
 from rtpitch.dsp.jit import Floats, Records
-from rtpitch.limits import HOP_SECONDS
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.takes import CONTOUR_SECONDS, Contour, Take
 from rtpitch.training.detector.scenes import truth as states

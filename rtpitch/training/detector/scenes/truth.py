@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rtpitch.common.limits import HOP_SECONDS
 from rtpitch.dsp.jit import Doubles, Records
-from rtpitch.limits import HOP_SECONDS
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import STEP
 

@@ -1,0 +1,1 @@
+"""Small helpers that every floor uses. They import nothing else of ours."""

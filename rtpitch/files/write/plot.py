@@ -1,0 +1,126 @@
+"""A picture of the pitch tracks and the notes' starts, over a spectrogram."""
+
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, BinaryIO
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rtpitch.common import limits
+from rtpitch.common.errors import printable
+from rtpitch.files.read.decoding import Block
+from rtpitch.files.write.overview import FLOOR_DB, ROWS_HZ, Spectrogram, Thinned
+from rtpitch.files.write.protocol import Take
+from rtpitch.frames import Frame, Note
+from rtpitch.midi.expression import semitones
+from rtpitch.tuning import INSTRUMENTS, MODES, note_name
+
+_INCHES, _DOTS_AN_INCH = (14, 7), 120
+_RANGE_DB = 60.0
+_MARGIN_KEYS = 7
+_MAX_LABEL_LENGTH = 40
+_MAX_TITLE_LENGTH = 100
+# Okabe and Ito's palette, which stays apart for colour-blind readers; one colour a position.
+_COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
+_STYLE: dict[str, Any] = {"text.parse_math": False}  # a $ in a name is no formula
+
+
+class PlotWriter:
+    def __init__(self, file: BinaryIO, take: Take) -> None:
+        self._file, self._take = file, take
+        self._spectrogram = Spectrogram(take.sample_rate)
+        self._frames, self._hops = Thinned[Frame](), 0
+
+    def write(self, frames: Sequence[Frame], audio: Block) -> None:
+        self._spectrogram.add(audio)
+        for frame in frames:
+            if self._hops == self._frames.next_hop:
+                self._frames.append(frame)
+            self._hops += 1
+
+    def finish(self) -> None:
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+            self.figure().savefig(self._file, format="png")
+
+    def figure(self) -> Figure:
+        figure = Figure(_INCHES, _DOTS_AN_INCH, layout="constrained")
+        axes = figure.add_subplot()
+        self._draw_spectrogram(axes)
+        self._label_pitches(axes, self._draw_tracks(axes) + self._draw_starts(axes))
+        seconds = self._spectrogram.samples / self._take.sample_rate
+        axes.set(xlabel="seconds", xlim=(0, max(seconds, limits.HOP_SECONDS)))
+        axes.set_title(printable(self._take.name)[-_MAX_TITLE_LENGTH:], loc="left")
+        return figure
+
+    def _key(self, hz: float) -> float:
+        return semitones(hz, self._take.tuning.a4_hz)
+
+    def _draw_spectrogram(self, axes: Axes) -> None:
+        if not (columns := self._spectrogram.columns):
+            return
+        image, width = np.array(columns).T, self._spectrogram.stride * limits.HOP_SECONDS
+        top_db = max(float(image.max()), FLOOR_DB + _RANGE_DB)
+        times = -width / 2, (len(columns) - 0.5) * width
+        axes.imshow(
+            image,
+            "Greys",
+            aspect="auto",
+            origin="lower",
+            extent=(*times, self._key(ROWS_HZ[0]), self._key(ROWS_HZ[-1])),
+            vmin=top_db - _RANGE_DB,
+            vmax=top_db + _RANGE_DB / 2,  # never black, so that the tracks stand out
+            interpolation_stage="data",
+        )
+
+    def _draw_tracks(self, axes: Axes) -> list[float]:
+        """Draw one broken line a position, and return every key on them."""
+        notes: dict[tuple[int | None, int], list[tuple[float, float]]] = defaultdict(list)
+        for frame in self._frames.columns:
+            for source in frame.sources:
+                notes[source.position, source.id].append((frame.time, self._key(source.f0)))
+        lines: dict[int | None, list[tuple[float, float]]] = defaultdict(list)
+        for (at, _), points in notes.items():
+            lines[at] += [*points, (math.nan, math.nan)]
+        drawn = {
+            at: axes.plot(*np.transpose(points), ".-", color=_COLOURS[at or 0], lw=1.6, ms=2)[0]
+            for at, points in lines.items()
+        }
+        if placed := sorted(at for at in drawn if at is not None):
+            labels = [self._position_label(at) for at in placed]
+            axes.figure.legend([drawn[at] for at in placed], labels, loc="outside right upper")
+        return [key for points in notes.values() for _, key in points]
+
+    def _draw_starts(self, axes: Axes) -> list[float]:
+        """Ring each note's onset at its nominal pitch, and return those keys."""
+        firsts: dict[int, Note] = {}
+        for frame in self._frames.columns:
+            for note in frame.notes:
+                firsts.setdefault(note.id, note)
+        onsets = [note.onset for note in firsts.values()]
+        keys = [self._key(note.nominal_f0) for note in firsts.values()]
+        colours = [_COLOURS[note.position or 0] for note in firsts.values()]
+        axes.scatter(onsets, keys, 24, "white", edgecolors=colours, zorder=3)
+        return keys
+
+    def _position_label(self, at: int) -> str:
+        position = self._take.positions[at]
+        return f"{position.angle:g}° {printable(position.name)[:_MAX_LABEL_LENGTH]}".strip()
+
+    def _label_pitches(self, axes: Axes, keys: list[float]) -> None:
+        tuning = self._take.tuning
+        keys = keys or [self._key(limits.MIN_F0_HZ), self._key(limits.MAX_F0_HZ)]
+        low, high = math.floor(min(keys)) - _MARGIN_KEYS, math.ceil(max(keys)) + _MARGIN_KEYS
+        named = range(12) if high - low <= 30 else MODES["major"] if high - low <= 60 else (0, 4, 7)
+        written = INSTRUMENTS[tuning.instrument]
+        ticks = [key for key in range(low, high + 1) if (key + written) % 12 in named]
+        axes.set_yticks(ticks, [note_name(key + written, tuning.names) for key in ticks])
+        axes.set(ylim=(low, high), ylabel=f"note (A4 = {tuning.a4_hz:g} Hz)")
+        axes.xaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10]))
+        axes.grid(axis="y", alpha=0.25)

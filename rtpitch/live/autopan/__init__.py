@@ -1,0 +1,1 @@
+"""The process that finds the panning. It may take seconds."""

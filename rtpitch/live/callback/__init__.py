@@ -1,0 +1,1 @@
+"""Runs in the driver's audio thread. Nothing here may wait, print or touch a file."""

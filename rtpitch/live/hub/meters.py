@@ -1,0 +1,52 @@
+"""Running totals of the input's health."""
+
+import math
+
+from rtpitch.common import limits
+from rtpitch.live.ipc.messages import Heard
+
+_LOAD_SECONDS = 1.0
+_WINDOW_SECONDS = 1.0
+_SLIP_SECONDS = limits.HOP_SECONDS / 2
+_ZEROS_SECONDS = 1.5
+_FLOOR = 1e-6
+
+
+class Meters:
+    def __init__(self) -> None:
+        self.peaks_db: tuple[float, ...] = ()
+        self.clipped_samples = self.bad_samples = self.dropouts = 0
+        self.dsp_load = 0.0
+        self._end = self._last_sound = self._window_start = 0.0
+        self._least_lag = self._earlier_lag = math.inf
+        self._excused = 0
+
+    @property
+    def only_zeros(self) -> bool:
+        return self._end - self._last_sound >= _ZEROS_SECONDS
+
+    def add(self, heard: Heard) -> None:
+        self.peaks_db = tuple(20 * math.log10(max(peak, _FLOOR)) for peak in heard.peaks)
+        self.clipped_samples += heard.clipped_samples
+        self.bad_samples += heard.bad_samples
+        # A gap is what we lost ourselves, by falling behind the audio process.
+        dropouts = heard.dropouts + (heard.start - self._end > limits.HOP_SECONDS / 2)
+        self.dropouts += dropouts
+        self._excused = 2 if dropouts else self._excused
+        self.dsp_load += (heard.busy_seconds - self.dsp_load * heard.seconds) / _LOAD_SECONDS
+        self._end = heard.end
+        if any(heard.peaks) or heard.bad_samples:
+            self._last_sound = heard.end
+        self._follow_clock(heard)
+
+    def _follow_clock(self, heard: Heard) -> None:
+        """Drivers can drop audio and not say so. Then the samples fall behind the clock for good.
+
+        A late callback catches up again, so only the least lag in each window counts.
+        """
+        self._least_lag = min(self._least_lag, heard.arrived - heard.end)
+        if heard.end - self._window_start >= _WINDOW_SECONDS:
+            slipped = self._least_lag - self._earlier_lag > _SLIP_SECONDS
+            self.dropouts += slipped and not self._excused
+            self._earlier_lag, self._least_lag = self._least_lag, math.inf
+            self._window_start, self._excused = heard.end, max(self._excused - 1, 0)

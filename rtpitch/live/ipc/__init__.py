@@ -1,0 +1,1 @@
+"""Children, channels and messages, for every process. Sending never waits."""

@@ -1,0 +1,1 @@
+"""The process that writes takes. It may wait for the disk."""

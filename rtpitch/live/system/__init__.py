@@ -1,0 +1,1 @@
+"""Questions to the sound system. They may hang, so only child processes ask them."""
