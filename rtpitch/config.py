@@ -1,37 +1,163 @@
-"""What is fixed when a live session starts. `link.Settings` has what may change later."""
+"""The settings, checked against each other, with the files that they name read in."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from rtpitch.live.link import Settings
-from rtpitch.midi.modes import MidiSettings
-from rtpitch.positions import Position
+from rtpitch.common import limits
+from rtpitch.common.errors import RtpitchError, require_number, require_whole
+from rtpitch.common.matching import pick_name
+from rtpitch.common.profiles import PROFILES
+from rtpitch.common.textfile import at_line, excerpt
+from rtpitch.methods import DEFAULT_METHOD
+from rtpitch.parameters.parameter import parameters_of
+from rtpitch.parameters.table import AUTO, ListeningSettings, MonitorSettings, Settings
+from rtpitch.positions import Position, pitch_range
+from rtpitch.presets import BUILT_IN, Preset, load_preset, parse_pan
+from rtpitch.strings.sets import DEFAULT_STRINGS, parse_strings
+from rtpitch.tuning import Scale, Tuning, load_scala
+
+_NOT_FOR_THE_ENGINE = "preset", "pan", "method_option"
+_OF_ONE_METHOD = "codebook", "detector"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Job:
-    file: Path | None = None
-    """Played in real time, in place of a device."""
-    device: str | None = None
-    channels: tuple[int, ...] | None = None
-    seconds: float | None = None
+@dataclass(frozen=True)
+class Config:
+    """Make one with `configure`. Afterwards `changed` reads no files, whoever asks."""
 
-    engine: Mapping[str, Any] = field(default_factory=dict)
-    """Keywords for `Engine`. The gate and the sensitivity come from `settings`."""
     settings: Settings = field(default_factory=Settings)
     positions: tuple[Position, ...] = ()
-    """Those of `settings.preset`, where that is not a built-in name."""
+    preset_name: str = ""  # for the tuner to show: a built-in name, the user's, auto, or none
+    scale: Scale | None = None  # in force while there is no temperament
+    looped: bool = False  # a file is played round and round
+    hurried: bool = False  # a file is played as fast as it can be, and no frame is dropped
 
-    midi: MidiSettings = field(default_factory=MidiSettings)
-    """The mode comes from `settings`."""
-    send_midi: bool = True
-    midi_port: str | None = None
-    """An existing port to connect to, in place of a virtual one."""
-    midi_api: str | None = None
+    @property
+    def auto(self) -> bool:
+        """Whether the panning is to be found by listening."""
+        return self.preset_name == AUTO
 
-    monitor: bool = False
-    monitor_device: str | None = None
-    osc: tuple[str, int] | None = None
-    record: Path | None = None
+    @cached_property
+    def tuning(self) -> Tuning:
+        s, scale = self.settings, None if self.settings.temperament else self.scale
+        return Tuning(s.a4_hz, s.temperament or "equal", s.root, s.names, s.instrument, scale)
+
+    @property
+    def files_named(self) -> list[str]:
+        """No output may replace one of these."""
+        s = self.settings
+        return [str(name) for name in (s.preset, s.codebook, s.detector, s.scale, s.keymap) if name]
+
+    @property
+    def open_strings(self) -> tuple[int, ...]:
+        return parse_strings(self.settings.strings or "", self.settings.capo)
+
+    @property
+    def engine_keywords(self) -> dict[str, Any]:
+        """All but `positions`."""
+        values = {name: getattr(self.settings, name) for name in parameters_of(ListeningSettings)}
+        unused = *_NOT_FOR_THE_ENGINE, *(name for name in _OF_ONE_METHOD if values[name] is None)
+        keywords = {name: value for name, value in values.items() if name not in unused}
+        return keywords | (self.settings.method_option or {})
+
+    def changed(self, **changes: Any) -> "Config":
+        config = replace(self, settings=replace(self.settings, **changes))
+        settings, count = config.settings, _most_positions(config)
+        parse_strings(settings.strings or "", settings.capo)
+        moved, angle = settings.monitor_pan or (None, 45)
+        require_number("the monitor's angle", angle, *limits.ANGLES, "degrees")
+        for index in {settings.monitor_solo, moved} - {None}:
+            if not count:
+                raise RtpitchError("the monitor picks out a position only with a preset or --pan")
+            require_whole("the monitor's position", index, 0, count - 1)
+        return config
+
+
+def configure(settings: Settings) -> Config:
+    """Check and read everything before any audio starts, and settle the defaults that depend."""
+    _check_together(settings)
+    _check_range(settings)
+    auto = (settings.preset or "").strip().lower() == AUTO
+    preset = None if settings.pan is None else parse_pan(settings.pan)
+    if settings.preset is not None and not auto:
+        preset = load_preset(settings.preset)
+    scale = load_scala(settings.scale, settings.keymap) if settings.scale else None
+    config = Config(settings, preset.positions if preset else (), _name(preset, auto), scale)
+    solo, move = settings.monitor_solo, settings.monitor_pan
+    return config.changed(
+        temperament=settings.temperament or (None if scale else "equal"),
+        view=settings.view or ("strings" if settings.strings or settings.capo else "chromatic"),
+        strings=settings.strings or DEFAULT_STRINGS,
+        monitor=settings.part(MonitorSettings) != MonitorSettings(),
+        monitor_gain_db=settings.monitor_gain_db or 0.0,
+        monitor_solo=_index_of(solo, config, "--monitor-solo"),
+        monitor_pan=move and (_index_of(move[0], config, "--monitor-pan"), move[1]),
+    )
+
+
+def _check_together(s: Settings) -> None:
+    for first, second, both in (
+        (s.device, s.file, "--device and --input both give the input"),
+        (s.preset, s.pan, "--preset and --pan both give the panning"),
+        (s.scale, s.temperament, "--scale and --temperament both give the tuning"),
+    ):
+        if first is not None and second is not None:
+            raise RtpitchError(f"{both}; use one of them")
+    if str(s.file) == "-":
+        raise RtpitchError("the tuner needs standard input for its keys; use `rtpitch track -`")
+    if s.keymap and not s.scale:
+        raise RtpitchError("--keymap needs its scale; add --scale FILE.scl")
+    if s.no_midi and (s.midi_port is not None or s.midi_api is not None):
+        raise RtpitchError("--no-midi rules out --midi-port and --midi-api; leave one out")
+    if s.lan and s.display != "web":
+        raise RtpitchError("--lan opens the browser tuner to the network; add --display web")
+    taken = {
+        "self",
+        "sample_rate",
+        "channels",
+        "positions",
+        "gate",
+        *parameters_of(ListeningSettings),
+    }
+    for name in taken.intersection(s.method_option or ()):
+        raise RtpitchError(
+            f"--method-option {name}: give one of the method's own settings, as in frame_ms=190"
+        )
+
+
+def _check_range(s: Settings) -> None:
+    if s.method != DEFAULT_METHOD:
+        with at_line(f"--method {s.method}", None):
+            pitch_range(s.fmin, s.fmax, bounds=limits.PAPERS_RANGE_HZ)
+    pitch_range(s.fmin, s.fmax)
+    if s.profile:
+        with at_line(f"--profile {s.profile}", None):
+            pitch_range(s.fmin, s.fmax, PROFILES[s.profile][:2])
+
+
+def _name(preset: Preset | None, auto: bool) -> str:
+    """A user's `duo.toml` must not be taken for the built-in `duo`."""
+    if preset is None:
+        return AUTO if auto else ""
+    taken = preset.name in (*BUILT_IN, AUTO, "") and BUILT_IN.get(preset.name) != preset
+    return f"{preset.name}.toml" if taken else preset.name
+
+
+def _most_positions(config: Config) -> int:
+    return limits.MAX_POSITIONS if config.auto else len(config.positions)
+
+
+def _index_of(position: int | str | None, config: Config, flag: str) -> int | None:
+    if not isinstance(position, str):
+        return position
+    count, names = _most_positions(config), [each.name for each in config.positions]
+    with at_line(flag, None):
+        if not count:
+            raise RtpitchError("the panning must be known; add --preset or --pan")
+        if position.strip() in map(str, range(1, count + 1)):
+            return int(position) - 1
+        if not any(names):
+            raise RtpitchError(
+                f"there is no position {excerpt(position)}; use a number from 1 to {count}"
+            )
+        return names.index(pick_name("position", position.strip(), list(filter(None, names))))

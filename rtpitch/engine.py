@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rtpitch.common import limits
-from rtpitch.common.errors import RtpitchError, known_name, require_number, require_whole
+from rtpitch.common.errors import RtpitchError, require_whole
 from rtpitch.common.profiles import checked_profile
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import make_stream, reset_stream, samples_by_hop
@@ -19,6 +19,7 @@ from rtpitch.notes.observation import NO_POSITION, SOURCE_FIELDS
 from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.notes.stage import make_note_stage, reset_note_stage
 from rtpitch.notes.tracks import NOTE_FIELDS
+from rtpitch.parameters.table import PARAMETERS
 from rtpitch.positions import Position, pitch_range
 
 _F0 = itemgetter(1)
@@ -52,8 +53,7 @@ class Engine:
         rates = limits.MIN_SAMPLE_RATE, limits.MAX_SAMPLE_RATE
         rate = require_whole("sample_rate", sample_rate, *rates, "Hz")
         channels = require_whole("channels", channels, 1, 2)
-        if polyphony is not None:
-            polyphony = require_whole("polyphony", polyphony, 1, limits.MAX_SOURCES)
+        polyphony = PARAMETERS["polyphony"].check(polyphony)
         pitch_range(fmin, fmax)
         placed, profile = _checked(positions, channels), checked_profile(profile)
         self._setup = Setup(rate, channels, placed, polyphony, fmin, fmax, profile)
@@ -97,7 +97,7 @@ class Engine:
 
     @gate_db.setter
     def gate_db(self, value: float) -> None:
-        self._gate_db = require_number("gate_db", value, limits.MIN_GATE_DB, 0, "dBFS")
+        self._gate_db: float = PARAMETERS["gate_db"].check(value)
         self._stream.status["gate_power"] = 10 ** (self._gate_db / 10)
 
     @property
@@ -107,7 +107,7 @@ class Engine:
 
     @sensitivity.setter
     def sensitivity(self, value: float) -> None:
-        self._stream.status["sensitivity"] = require_number("sensitivity", value, 0, 1)
+        self._stream.status["sensitivity"] = PARAMETERS["sensitivity"].check(value)
 
     @property
     def response(self) -> str:
@@ -116,7 +116,7 @@ class Engine:
 
     @response.setter
     def response(self, value: str) -> None:
-        self._response = known_name("response", value, RESPONSES)
+        self._response: str = PARAMETERS["response"].check(value)
         self._stage.response[0] = tuple(RESPONSES[self._response])
 
     def reset(self) -> None:

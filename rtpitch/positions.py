@@ -29,7 +29,7 @@ class Position:
     profile: str | None = None
 
     def __post_init__(self) -> None:
-        require_number("angle", self.angle, 0, 90, "degrees")
+        require_number("angle", self.angle, *limits.ANGLES, "degrees")
         require_number("delay_ms", self.delay_ms, -limits.MAX_DELAY_MS, limits.MAX_DELAY_MS)
         if not isinstance(self.name, str) or len(self.name) > limits.MAX_NAME_LENGTH:
             raise RtpitchError(f"name must be text of up to {limits.MAX_NAME_LENGTH} characters")
@@ -38,7 +38,7 @@ class Position:
         for field, low, high in (
             ("polyphony", 1, limits.MAX_SOURCES),
             ("channel", 1, 16),
-            ("transpose", -48, 48),
+            ("transpose", *limits.TRANSPOSITIONS),
         ):
             if (value := getattr(self, field)) is not None:
                 object.__setattr__(self, field, require_whole(field, value, low, high))

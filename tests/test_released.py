@@ -10,7 +10,6 @@ from pythonosc.osc_bundle import OscBundle
 
 from rtpitch import Frame, Position, Source
 from rtpitch.display.model import TunerModel
-from rtpitch.display.options import DisplayOptions
 from rtpitch.live.hub.osc_out import OscOut
 from rtpitch.presets import load_preset
 from tests import surface
@@ -77,9 +76,7 @@ def test_the_tuner_keeps_its_routes_and_controls():
             build_opener(ProxyHandler({})).open(address + "socket")
     released = "a4_hz temperament root names instrument preset gate_db sensitivity view strings "
     released += "capo monitor_muted monitor_gain_db monitor_solo"
-    assert set(released.split()) <= set(
-        TunerModel(Stage(duet()), DisplayOptions()).controls.values()
-    )
+    assert set(released.split()) <= set(TunerModel(Stage(duet())).controls.values())
 
 
 def test_a_preset_of_format_1_opens_whole():

@@ -18,7 +18,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from rtpitch.live.ipc.channel import Channel, Gone, Inbox
-from rtpitch.live.ipc.child import Child, Failed
+from rtpitch.live.ipc.child import Child
+from rtpitch.live.ipc.messages import Failed
 
 RATE = 48_000
 SOUNDFONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
@@ -230,6 +231,6 @@ class Live(ExitStack):
                 with suppress(OSError):
                     for child in map(int, listing.read_text().split()):
                         last = Path(f"/proc/{child}/cmdline").read_text().rstrip("\0")
-                        found[last.rpartition(".")[2].partition(":")[0]] = child
+                        found[last.split(".")[-2]] = child
                         parents.append(child)
         return found

@@ -3,7 +3,7 @@
 A note's delay runs from the sample at which a guitar note reaches a tenth of its peak to the
 sample at which a third client gets the note-on for its key. Converters would add to that.
 
-python demos/benchmarks/live_latency.py DATA [--quick] [--response NAME] [-- OPTIONS FOR rtpitch live]
+python demos/benchmarks/live_latency.py DATA [--quick] [--response NAME] [-- LIVE OPTIONS]
 """
 
 import argparse

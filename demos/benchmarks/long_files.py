@@ -1,6 +1,6 @@
 """Show that ten times the audio takes ten times the time and the same memory, in every format.
 
-    python demos/benchmarks/long_files.py [--minutes 6 60] [--formats csv mid] [OPTIONS OF rtpitch track]
+    python demos/benchmarks/long_files.py [--minutes 6 60] [--formats csv mid] [TRACK OPTIONS]
     python demos/benchmarks/long_files.py --quick
 
 The audio is the demo piece, repeated in a 48 kHz stereo WAV file (690 MB for an hour). Each run is

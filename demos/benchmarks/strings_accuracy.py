@@ -16,7 +16,8 @@ import numpy as np
 import soundfile
 from scipy import signal
 
-from rtpitch.strings import StringReading, StringTuner, parse_strings
+from rtpitch.strings.sets import parse_strings
+from rtpitch.strings.tuner import StringReading, StringTuner
 from rtpitch.tuning import Tuning, note_name
 
 RATE = 16_000

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rtpitch.cli.options import parse_channels
 from rtpitch.cli.report import progress_bar, report, report_warning
 from rtpitch.common.errors import RtpitchError, printable, require_number
+from rtpitch.parameters.parsing import parse_channels
 from rtpitch.presets import Preset, preset_toml, save_preset
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def calibrate(
 ) -> None:
     """Find each player's angle and delay, and write them as a preset."""
     require_number("--seconds", seconds, 1, _MAX_SECONDS)
-    chosen = parse_channels(channels)
+    chosen = None if channels is None else parse_channels(channels)
     if file and device is not None:
         raise RtpitchError("there is both a file and --device; use one of them")
     if output:

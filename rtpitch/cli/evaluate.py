@@ -5,14 +5,16 @@ from typing import Annotated
 
 import typer
 
-from rtpitch.cli.groups import with_option_groups
-from rtpitch.cli.options import Channels, EngineOptions, parse_channels
+from rtpitch.cli import report
+from rtpitch.cli.options import with_config
 from rtpitch.common.atomic import replacing
 from rtpitch.common.errors import RtpitchError
+from rtpitch.config import Config
 from rtpitch.files.write.destinations import Destination, protect
+from rtpitch.parameters.table import ListeningSettings
 
 
-@with_option_groups
+@with_config("channels", ListeningSettings)
 def evaluate(
     paths: Annotated[
         list[Path],
@@ -43,21 +45,20 @@ def evaluate(
             metavar="PYTHON|none", help="Score Basic Pitch too, with the Python that has it."
         ),
     ] = None,
-    channels: Channels = None,
-    engine: EngineOptions,
+    config: Config,
 ) -> None:
     """Score a method on audio whose notes are known, or whose pitches are, frame by frame."""
-    from rtpitch.evaluation.evaluator import EvaluateJob
+    from rtpitch.evaluation.evaluator import Evaluator
     from rtpitch.evaluation.scoresheet import Results, as_json, as_table
 
     if truth and (len(paths) > 1 or paths[0].is_dir()):
         raise RtpitchError("--truth goes with one audio file; for more, put its truth by each")
-    job = EvaluateJob(engine, parse_channels(channels), as_live=as_live)
+    job = Evaluator(config, report, as_live=as_live)
     sets = job.find(paths, truth)
     pieces = list(dict.fromkeys(piece for found in sets.values() for piece in found))
     if output:
-        inputs = *(file for piece in pieces for file in piece), engine.preset, engine.codebook
-        protect(filter(None, [*inputs, engine.detector]), [Destination(output, "json")])
+        inputs = [*(str(file) for piece in pieces for file in piece), *config.files_named]
+        protect(inputs, [Destination(output, "json")])
         if output.suffix.lower() != ".json":
             raise RtpitchError(f"-o writes JSON; end the name in .json instead of {output.name}")
     scores = job.score_all(pieces)

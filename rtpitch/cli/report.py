@@ -36,27 +36,19 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 @contextmanager
 def compile_progress() -> Iterator[None]:
     """Show that kernels are being compiled, if the block turns out to need that."""
-    from numba.core import event
+    from rtpitch.dsp.jit import watching_compiles
 
-    show = sys.stderr.isatty()
-    names: list[str] = []
+    show, names = sys.stderr.isatty(), list[str]()
 
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: event.Event) -> None:
-            function = started.data["dispatcher"].py_func
-            if not function.__module__.startswith("rtpitch"):
-                return
-            if not names:
-                report("Compiling for this processor. This happens once, in a minute or two.")
-            names.append(function.__name__)
-            if show:
-                print(f"\r  kernel {len(names)}: {names[-1]:32}", end="", file=sys.stderr)
-
-        def on_end(self, ended: event.Event) -> None:
-            pass
+    def announce(name: str) -> None:
+        if not names:
+            report("Compiling for this processor. This happens once, in a minute or two.")
+        names.append(name)
+        if show:
+            print(f"\r  kernel {len(names)}: {name:32}", end="", file=sys.stderr)
 
     try:
-        with event.install_listener("numba:compile", Listener()):
+        with watching_compiles(announce):
             yield
     finally:
         if names and show:

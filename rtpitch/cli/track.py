@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
-from rtpitch.cli.groups import with_option_groups
-from rtpitch.cli.options import Channels, EngineOptions, MidiOptions, TuningOptions, parse_channels
+from rtpitch.cli import report
+from rtpitch.cli.options import with_config
 from rtpitch.common.errors import RtpitchError
+from rtpitch.config import Config
 from rtpitch.files.write import FORMATS
 from rtpitch.files.write.destinations import NAME_FIELD, plan, protect
+from rtpitch.parameters.table import ListeningSettings, MidiSettings, TuningSettings
 
 _OUTPUT_HELP = (
     f"A file ending in {', '.join(f'.{name}' for name in FORMATS)}, or a folder. {NAME_FIELD} "
@@ -18,7 +20,7 @@ _OUTPUT_HELP = (
 )
 
 
-@with_option_groups
+@with_config("channels", ListeningSettings, TuningSettings, MidiSettings)
 def track(
     files: Annotated[
         list[str], typer.Argument(metavar="FILE", help="Audio files, or - for standard input.")
@@ -37,26 +39,18 @@ def track(
         str | None,
         typer.Option(metavar="TYPE,RATE,CHANNELS", help="Read bare samples: s16le,48000,2."),
     ] = None,
-    channels: Channels = None,
-    engine: EngineOptions,
-    tuning: TuningOptions,
-    midi: MidiOptions,
+    config: Config,
 ) -> None:
     """Find the pitches in audio files, and write them as a table, MIDI or a picture."""
     from rtpitch.files.read.pcm import parse_raw_format
-    from rtpitch.files.track import TrackJob
+    from rtpitch.files.track import track_files
 
     destinations = plan(files, output or [], output_format)
-    settings = engine.preset, engine.codebook, engine.detector, tuning.scale, tuning.keymap
-    protect(
-        [*files, *(str(name) for name in settings if name)],
-        {d for row in destinations for d in row},
-    )
+    protect([*files, *config.files_named], {d for row in destinations for d in row})
     layout = None if raw is None else parse_raw_format(raw)
-    job = TrackJob(engine, tuning.tuning(), midi.settings(), parse_channels(channels), layout)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # leave no scratch
     try:
-        job.run_all(files, destinations)
+        track_files(zip(files, destinations, strict=True), config, report, layout)
     except BrokenPipeError:
         if destinations[0][0].path is None:
             raise  # whoever reads standard output has seen enough

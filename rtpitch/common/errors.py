@@ -18,7 +18,7 @@ def require_number(name: str, value: object, low: float, high: float, unit: str 
     return float(value)
 
 
-def require_whole(name: str, value: object, low: int, high: int, unit: str = "") -> int:
+def require_whole(name: str, value: object, low: float, high: float, unit: str = "") -> int:
     """Return `value` as an int, if it is a whole number from `low` to `high`."""
     number = require_number(name, value, low, high, unit)
     if not number.is_integer():
@@ -40,6 +40,10 @@ def known_name(kind: str, name: object, known: Collection[str]) -> str:
     if isinstance(name, str) and (plain := name.strip().lower()) in known:
         return plain
     raise unknown_name(kind, name, known)
+
+
+def describe(error: BaseException) -> str:
+    return str(error) if isinstance(error, RtpitchError) else f"{type(error).__name__}: {error}"
 
 
 def printable(text: str) -> str:

@@ -17,7 +17,7 @@ from rtpitch.common.atomic import replacing
 from rtpitch.common.errors import RtpitchError
 from rtpitch.common.limits import MAX_MODEL_BYTES
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # A checkout keeps the models at its top level; a wheel carries them inside the package.
 SHIPPED = _PACKAGE / "codebooks"
 if not SHIPPED.is_dir():

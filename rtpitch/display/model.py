@@ -7,12 +7,10 @@ from rtpitch.calibration.stereo_meter import StereoMeter
 from rtpitch.display.board import NoteBoard, Readout
 from rtpitch.display.controls import Controls, position_name
 from rtpitch.display.open_strings import OpenStrings
-from rtpitch.display.options import DisplayOptions
 from rtpitch.display.rows import Row, interval_rows, pitch_row, steady_reading
 from rtpitch.display.status import StatusText, StatusWatcher, describe_tuning
 from rtpitch.frames import Frame
 from rtpitch.live.link import Link, Update
-from rtpitch.strings import parse_strings
 from rtpitch.tuning import Reading
 
 REFRESH_SECONDS = 0.05
@@ -34,17 +32,18 @@ class Snapshot:
 
 
 class TunerModel:
-    def __init__(self, link: Link, options: DisplayOptions) -> None:
-        self.controls = Controls(link, options)
+    def __init__(self, link: Link) -> None:
+        self.controls = Controls(link)
         self.finished = False
         self._link = link
-        self._has_stereo_field = options.display == "web"
+        self._has_stereo_field = link.config.settings.display == "web"
         self._status = StatusWatcher()
         self._board = NoteBoard()
         self._readings: dict[Readout, Reading] = {}
         self._angles: dict[Readout, float | None] = {}
         self._stereo: StereoMeter | None = None
         self._strings: OpenStrings | None = None
+        self._tuning = link.config.tuning
         self._stream: object = None
         self._strings_wanted: object = None
 
@@ -56,21 +55,21 @@ class TunerModel:
         update = self._link.poll()
         if update.finished:
             self.stop()
-        if update.settings.tuning != self.controls.settings.tuning:
-            self._readings.clear()
-        self.controls.follow(update.settings, update.status)
+        config, self.controls.status = self._link.config, update.status
+        if config.tuning != self._tuning:
+            self._tuning, self._readings = config.tuning, {}
         self._follow_notes(update)
         self._follow_strings(update)
         rows, lead = self._note_rows()
         return Snapshot(
             time=self._board.time,
-            view=self.controls.view,
+            view=config.settings.view or "",
             rows=rows,
             lead=self._strings.lead if self._strings else lead,
             strings=tuple(self._strings.rows) if self._strings else (),
-            intervals=interval_rows(rows) if self.controls.view == "ensemble" else (),
+            intervals=interval_rows(rows) if config.settings.view == "ensemble" else (),
             frames=update.frames,
-            tuning=describe_tuning(update.settings.tuning),
+            tuning=describe_tuning(config.tuning),
             status=self._status.describe(update.status, time.monotonic()),
         )
 
@@ -89,18 +88,17 @@ class TunerModel:
             self._stereo.feed(update.audio)
 
     def _follow_strings(self, update: Update) -> None:
-        controls, tuning, rate = self.controls, update.settings.tuning, update.status.sample_rate
-        wanted = controls.view, controls.strings, controls.capo, tuning, self._stream
+        config, rate = self._link.config, update.status.sample_rate
+        wanted = config.settings.view, config.open_strings, config.tuning, self._stream
         if wanted != self._strings_wanted:
             self._strings_wanted, self._strings = wanted, None
-            if controls.view == "strings" and rate:
-                keys = parse_strings(controls.strings, controls.capo)
-                self._strings = OpenStrings(keys, tuning, rate)
+            if config.settings.view == "strings" and rate:
+                self._strings = OpenStrings(config.open_strings, config.tuning, rate)
         if self._strings and update.audio is not None:
             self._strings.feed(update.audio)
 
     def _note_rows(self) -> tuple[tuple[Row | None, ...], Row | None]:
-        notes, tuning = self._board.shown, self.controls.settings.tuning
+        notes, tuning = self._board.shown, self._tuning
         self._readings = {n: steady_reading(tuning, n.f0_hz, self._readings.get(n)) for n in notes}
         self._angles = {note: self._measured_angle(note) for note in notes}
         by_place = {note.row or 0: self._row(note) for note in notes}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtpitch.display.rows import Row, pitch_row
-from rtpitch.strings import StringTuner
+from rtpitch.strings.tuner import StringTuner
 from rtpitch.tuning import INSTRUMENTS, Tuning, note_name
 
 _READ_EVERY_SECONDS = 0.15

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rtpitch.display.model import TunerModel
-from rtpitch.display.options import DisplayOptions
 from rtpitch.display.plain import run_plain
 from rtpitch.live.link import Link
 
@@ -16,9 +15,9 @@ _STOP_SIGNALS = [
 ]
 
 
-def run_display(link: Link, options: DisplayOptions) -> None:
+def run_display(link: Link) -> None:
     """Show the tuner until the input ends or the user quits, by key or by signal."""
-    model = TunerModel(link, options)
+    model, options = TunerModel(link), link.config.settings
     with _stopped_by_signals(model):
         if options.display == "web":
             from rtpitch.display.web.server import run_web

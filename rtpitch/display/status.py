@@ -28,7 +28,6 @@ class StatusText:
     dropouts: str
     clipping: str
     clipping_now: bool
-    monitoring: bool
     notice: str
 
 
@@ -58,7 +57,6 @@ class StatusWatcher:
             dropouts=f"dropouts {status.dropouts}{bad}",
             clipping="CLIPPING" if clipping_now else clipping,
             clipping_now=clipping_now,
-            monitoring=status.monitoring,
             notice=printable(status.notice),
         )
 

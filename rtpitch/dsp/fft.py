@@ -18,12 +18,6 @@ def real_fft(samples: NDArray[Any], spectrum: NDArray[Any]) -> None:
 
 
 @kernel
-def complex_fft(samples: NDArray[Any], spectrum: NDArray[Any], forward: bool) -> None:
-    """Transform complex samples. Neither direction is scaled."""
-    rocket_fft.c2c(samples, spectrum, _AXES, forward, 1.0, 1)
-
-
-@kernel
 def windowed_fft(samples: Floats, window: Floats, padded: Floats, spectrum: Complexes) -> None:
     """Transform `samples` times `window`, zero-padded to the length of the scratch `padded`."""
     for i in range(len(window)):

@@ -2,11 +2,13 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float32]
@@ -46,6 +48,21 @@ def compile_for(function: Callable[..., Any], *arguments: object) -> Callable[..
     """Compile now, and return an entry point that skips Numba's type dispatch."""
     signature = tuple(numba.typeof(argument) for argument in arguments)
     return cast(Callable[..., Any], cast(Any, function).compile(signature))
+
+
+def watching_compiles(on_compile: Callable[[str], None]) -> AbstractContextManager[None]:
+    """Within this block, call back with the name of each kernel that the cache does not have."""
+
+    class Watcher(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: event.Event) -> None:
+            function = started.data["dispatcher"].py_func
+            if function.__module__.startswith("rtpitch"):
+                on_compile(function.__name__)
+
+        def on_end(self, ended: event.Event) -> None:
+            pass
+
+    return cast(AbstractContextManager[None], event.install_listener("numba:compile", Watcher()))
 
 
 def _cached(function: Function, *, nogil: bool) -> Function:

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rtpitch.live.audio.inputs import Block
+from rtpitch.dsp.jit import Floats
 from rtpitch.positions import Position
 
 _HALF_FILTER = 8  # samples each side of a fractional delay
@@ -18,7 +18,7 @@ _FRAME_SECONDS = 0.04
 
 
 class Remix(Protocol):
-    def process(self, block: Block) -> Block: ...
+    def process(self, block: Floats) -> Floats: ...
 
 
 def make_remix(positions: Sequence[Position], gains: ArrayLike, sample_rate: int) -> Remix:
@@ -55,7 +55,7 @@ class Nulling:
         longest = max(lag for sides in self._taps for lag, _ in sides)
         self._past = np.zeros((longest + 2 * _HALF_FILTER, 2), np.float32)
 
-    def process(self, block: Block) -> Block:
+    def process(self, block: Floats) -> Floats:
         known = np.concatenate([self._past, block])
         self._past = known[len(block) :]
         sources = np.zeros((len(block), len(self._taps)), np.float32)
@@ -97,7 +97,7 @@ class PairPicking:
         self._output = np.zeros((self._hop, 2), np.float32)
         self._tail = np.zeros((self._hop, 2), np.float32)
 
-    def process(self, block: Block) -> Block:
+    def process(self, block: Floats) -> Floats:
         self._input = np.concatenate([self._input, block])
         while len(self._input) >= 2 * self._hop:
             frame = self._remixed(self._input[: 2 * self._hop])
@@ -107,7 +107,7 @@ class PairPicking:
         self._output = self._output[len(block) :]
         return ready
 
-    def _remixed(self, frame: Block) -> Block:
+    def _remixed(self, frame: Floats) -> Floats:
         left, right = np.fft.rfft(frame.T * self._window)
         amplitudes = self._inverse[:, 0] * left + self._inverse[:, 1] * right
         best = np.abs(amplitudes).sum(axis=0).argmin(axis=0)

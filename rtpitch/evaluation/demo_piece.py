@@ -1,11 +1,15 @@
 """Generated music whose every pitch is known, for `rtpitch demo`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
+import soundfile
 from numpy.typing import NDArray
 
+from rtpitch.common.limits import HOP_SECONDS
+from rtpitch.config import Config
 from rtpitch.evaluation.metrics import Pitches, Score, pitches_of, score
 from rtpitch.frames import Frame
 from rtpitch.positions import Position
@@ -102,6 +106,32 @@ def render(notes: Piece, positions: Sequence[Position] = SEATS) -> NDArray[np.fl
             start = round(note.seconds[0] * SAMPLE_RATE) + late
             audio[start : start + len(sound), channel] += position.gains[channel] * sound
     return (audio / max(1.0, 1.1 * np.abs(audio).max())).astype(np.float32)
+
+
+def stage(notes: Piece, wav: Path, config: Config, say: Callable[[str], None]) -> Config:
+    """Record the piece where `config` seats the players, and return a config that knows where."""
+    audio = render(notes, config.positions or SEATS)
+    soundfile.write(wav, audio, SAMPLE_RATE, "FLOAT", format="WAV")
+    if config.auto:  # at once, since the piece is hardly longer than a session would listen
+        from rtpitch.calibration.panning import find_panning
+
+        found = find_panning(audio, SAMPLE_RATE)
+        say(f"Panning: {found.verdict}")
+        return replace(config, preset_name="found", positions=found.positions)
+    return config if config.positions else replace(config, preset_name="demo", positions=SEATS)
+
+
+def verdict(notes: Piece, frames: Sequence[Frame], delay: float) -> str:
+    score, errors_cents = compare(notes, frames, delay)
+    heard = f"In {len(frames) * HOP_SECONDS:.1f} s of music"
+    if not len(errors_cents):
+        return f"{heard}, no note was found."
+    median, most = np.percentile(errors_cents, (50, 95))
+    return (
+        f"{heard}, frame by frame, {score.recall:.1%} of the known pitches were found,\n"
+        f"and {score.precision:.1%} of the reported ones were right.\n"
+        f"Their error: {median:.2f} cents at the median, and within {most:.2f} cents for 95%."
+    )
 
 
 def pitches_at(notes: Piece, time: float) -> NDArray[np.float64]:

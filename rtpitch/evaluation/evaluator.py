@@ -2,43 +2,32 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from rtpitch.cli.options import EngineOptions
-from rtpitch.cli.report import compile_progress, progress_bar, report_error, report_warning
 from rtpitch.common.errors import RtpitchError
-from rtpitch.engine import Engine
+from rtpitch.config import Config
 from rtpitch.evaluation.benchmark.processes import peer_is_installed
 from rtpitch.evaluation.metrics import Pitches, Score, pitches_of, score
 from rtpitch.evaluation.notes import NoteCollector, Tally, score_notes
 from rtpitch.evaluation.peer import Peer, as_found, as_pitches
 from rtpitch.evaluation.pieces import Piece, find_pieces
 from rtpitch.evaluation.scoresheet import Scores
-from rtpitch.files.feeding import feed
 from rtpitch.files.read.audio import open_audio
 from rtpitch.files.read.labels import Label, holds_notes, read_labels
-from rtpitch.files.track import panning_for, warnings_for
+from rtpitch.files.track import Feedback, Tracking
 from rtpitch.frames import Frame
 
 _SLACK_SECONDS = 1.0  # between the ends of the audio and of its truth
 
 
-class EvaluateJob:
-    def __init__(
-        self, options: EngineOptions, channels: Sequence[int] | None, *, as_live: bool
-    ) -> None:
-        options.panning()  # a bad preset is refused before any work
-        self._options, self._keywords = options, options.keywords()
-        self._channels, self._as_live = channels, as_live
-        self.settings = self._keywords | {
-            "preset": options.preset,
-            "pan": options.pan,
-            "channels": channels,
-            "as_live": as_live,
-        }
+class Evaluator:
+    def __init__(self, config: Config, user: Feedback, *, as_live: bool) -> None:
+        self._config, self._user, self._as_live = config, user, as_live
+        given = {name: getattr(config.settings, name) for name in ("preset", "pan", "channels")}
+        self.settings = config.engine_keywords | given | {"as_live": as_live}
         self.errors: set[str] = set()
 
     def find(self, paths: Sequence[Path], truth: Path | None) -> dict[Path, list[Piece]]:
@@ -68,8 +57,8 @@ class EvaluateJob:
         try:
             with Peer(python) as peer:
                 for piece in (*frames, *ours.notes):
-                    bar = progress_bar(f"Basic Pitch: {piece.audio.name}")
-                    with open_audio(piece.audio, self._channels) as audio, bar:
+                    bar = self._user.progress_bar(f"Basic Pitch: {piece.audio.name}")
+                    with open_audio(piece.audio, self._config.settings.channels) as audio, bar:
                         notes = peer.transcribe(audio)
                     if piece in frames:
                         truth = piece.true_pitches()
@@ -78,7 +67,7 @@ class EvaluateJob:
                         labels, found = read_labels(piece.truth), as_found(notes)
                         theirs.notes[piece] = score_notes(labels, found, audio.seconds_read)
         except RtpitchError as error:
-            report_warning(
+            self._user.report_warning(
                 f"Basic Pitch is left out, as {python} could not run it: {error}; "
                 "give --peer a Python that has basic-pitch and onnxruntime"
             )
@@ -89,7 +78,7 @@ class EvaluateJob:
         truth, parts = piece.true_pitches(), []
         seconds, delay = self._track(piece.audio, lambda frames: parts.append(pitches_of(frames)))
         for warning in _doubts(piece, truth, seconds):
-            report_warning(warning)
+            self._user.report_warning(warning)
         times = np.concatenate([part.times for part in parts]) + delay
         return score(truth, Pitches(times, [hz for part in parts for hz in part.hz]))
 
@@ -97,28 +86,17 @@ class EvaluateJob:
         labels, collector = read_labels(piece.truth), NoteCollector()
         seconds, delay = self._track(piece.audio, collector.add)
         for warning in _doubts_of_labels(piece, labels, seconds):
-            report_warning(warning)
+            self._user.report_warning(warning)
         found = (note._replace(onset=note.onset + delay) for note in collector.notes())
         return score_notes(labels, found, seconds)
 
     def _track(self, path: Path, take: Callable[[list[Frame]], None]) -> tuple[float, float]:
         """Return the audio's seconds, and the delay to add to the frames' times."""
-        found = False
-        with ExitStack() as stack:
-            audio = stack.enter_context(open_audio(path, self._channels))
-            positions, blocks = panning_for(audio, self._options, stack)
-            with compile_progress():
-                engine = Engine(audio.sample_rate, audio.channels, positions, **self._keywords)
-            show = stack.enter_context(progress_bar(audio.name))
-            for frames, _ in feed(engine, blocks):
+        with Tracking(path, self._config, self._user) as tracking:
+            for frames, _ in tracking.steps():
                 take(frames)
-                found = found or any(frame.sources for frame in frames)
-                if audio.seconds:
-                    show(audio.seconds_read / audio.seconds)
-        for warning in warnings_for(audio, engine, found):
-            report_warning(warning)
-        # `feed` has taken the delay out of the times.
-        return audio.seconds_read, engine.delay if self._as_live else 0.0
+        # The delay has been taken out of the times.
+        return tracking.audio.seconds_read, tracking.engine.delay if self._as_live else 0.0
 
     @contextmanager
     def _going_on(self) -> Iterator[None]:
@@ -126,7 +104,7 @@ class EvaluateJob:
             yield
         except (RtpitchError, PermissionError) as error:
             if str(error) not in self.errors:  # a bad setting fails every piece alike
-                report_error(str(error))
+                self._user.report_error(str(error))
             self.errors.add(str(error))
 
 

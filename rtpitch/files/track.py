@@ -2,118 +2,138 @@
 
 import signal
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from itertools import takewhile
-
-import typer
+from pathlib import Path
+from typing import Protocol
 
 from rtpitch.calibration.listening import first_sound
 from rtpitch.calibration.panning import find_panning
-from rtpitch.cli.options import EngineOptions
-from rtpitch.cli.report import compile_progress, progress_bar, report, report_error, report_warning
 from rtpitch.common.errors import RtpitchError
+from rtpitch.config import Config
 from rtpitch.engine import Engine
 from rtpitch.files.feeding import feed, read_twice
-from rtpitch.files.read.audio import AudioReader, open_audio
+from rtpitch.files.read.audio import open_audio
 from rtpitch.files.read.decoding import Block
 from rtpitch.files.read.pcm import RawFormat
 from rtpitch.files.write.destinations import STANDARD_STREAM, Destination
 from rtpitch.files.write.protocol import Take
 from rtpitch.files.write.results import Results
+from rtpitch.frames import Frame
 from rtpitch.midi.channels import unused_channels_notice
-from rtpitch.midi.modes import MidiSettings
 from rtpitch.positions import Position
-from rtpitch.tuning import Tuning
 
 
-class TrackJob:
-    """The settings that every file is tracked with."""
+class Feedback(Protocol):
+    """How the user is told. `cli.report` is one."""
+
+    def report(self, message: str) -> None: ...
+    def report_warning(self, message: str) -> None: ...
+    def report_error(self, message: str) -> None: ...
+    def progress_bar(self, label: str) -> AbstractContextManager[Callable[[float], None]]: ...
+    def compile_progress(self) -> AbstractContextManager[None]: ...
+
+
+class Tracking(ExitStack):
+    """One open file, and an engine for it. The warnings come when it is closed without an error."""
 
     def __init__(
-        self,
-        engine: EngineOptions,
-        tuning: Tuning,
-        midi: MidiSettings,
-        channels: Sequence[int] | None,
-        raw: RawFormat | None,
+        self, name: str | Path, config: Config, user: Feedback, raw: RawFormat | None = None
     ) -> None:
-        self._options, self._keywords = engine, engine.keywords()
-        engine.panning()  # a bad preset is refused before any file is read
-        self._tuning, self._midi, self._channels, self._raw = tuning, midi, channels, raw
-
-    def run_all(self, names: Sequence[str], plans: Sequence[Sequence[Destination]]) -> None:
-        """Track every file that can be, and exit with status 1 if some could not."""
-        errors: list[str] = []
-        with Results() as results:
-            for name, destinations in zip(names, plans, strict=True):
-                try:
-                    self._run(name, destinations, results)
-                except RtpitchError as error:
-                    if str(error) not in errors:  # a bad setting fails every file alike
-                        report_error(str(error))
-                    errors.append(str(error))
-            if len(errors) == len(names):
-                raise typer.Exit(1)  # from within, so that no old output is replaced
-        if errors:
-            raise RtpitchError(f"{len(errors)} of {len(names)} files failed; the rest were written")
-
-    def _run(self, name: str, destinations: Sequence[Destination], results: Results) -> None:
+        super().__init__()
+        self._user, self._found = user, False
         with ExitStack() as stack:
-            audio = stack.enter_context(open_audio(name, self._channels, raw=self._raw))
-            positions, blocks = panning_for(audio, self._options, stack)
-            with compile_progress():
-                engine = Engine(audio.sample_rate, audio.channels, positions, **self._keywords)
+            stack.push(self._warn)
+            audio = stack.enter_context(open_audio(name, config.settings.channels, raw=raw))
+            self.audio, self._blocks = audio, audio.blocks()
+            positions = self._panning(config, stack)
+            with user.compile_progress():
+                keywords = config.engine_keywords
+                self.engine = Engine(audio.sample_rate, audio.channels, positions, **keywords)
             if name == STANDARD_STREAM:
-                blocks = stack.enter_context(_until_interrupted(blocks))
-            take = Take(audio.name, audio.sample_rate, positions, self._tuning, self._midi)
-            writers = stack.enter_context(results.writers(destinations, take))
-            rows_on_screen = destinations[0].path is None and sys.stdout.isatty()
-            show = None if rows_on_screen else stack.enter_context(progress_bar(audio.name))
-            found = False
-            for frames, block in feed(engine, blocks):
-                found = found or any(frame.sources for frame in frames)
-                for writer in writers:
-                    writer.write(frames, block)
-                if show and audio.seconds:
-                    show(audio.seconds_read / audio.seconds)
-        for warning in warnings_for(audio, engine, found):
-            report_warning(warning)
-        if any(destination.format == "mid" for destination in destinations) and (
-            notice := unused_channels_notice(self._midi.mode, positions)
-        ):
-            report_warning(notice)
+                self._blocks = stack.enter_context(_until_interrupted(self._blocks, user))
+            self.push(stack.pop_all())
+
+    def steps(self, *, quietly: bool = False) -> Iterator[tuple[list[Frame], Block]]:
+        show = None if quietly else self.enter_context(self._user.progress_bar(self.audio.name))
+        for frames, block in feed(self.engine, self._blocks):
+            self._found = self._found or any(frame.sources for frame in frames)
+            yield frames, block
+            if show and self.audio.seconds:
+                show(self.audio.seconds_read / self.audio.seconds)
+
+    def _panning(self, config: Config, stack: ExitStack) -> tuple[Position, ...]:
+        audio = self.audio
+        if config.auto:
+            ahead, self._blocks = stack.enter_context(read_twice(audio))
+            panning = find_panning(first_sound(ahead, audio.sample_rate), audio.sample_rate)
+            self._user.report(f"{audio.name}: {panning.verdict}")
+            return panning.positions
+        if audio.channels == 1 and len(config.positions) > 1:
+            self._user.report_warning(f"{audio.name} is mono, so it is tracked without positions")
+            return ()
+        return config.positions
+
+    def _warn(self, failure: object, *_: object) -> None:
+        if failure:
+            return
+        warn, name, engine = self._user.report_warning, self.audio.name, self.engine
+        for warning in self.audio.warnings:
+            warn(warning)
+        if engine.bad_samples:
+            warn(f"{name} has {engine.bad_samples} NaN or infinite samples, taken as silence")
+        if not self._found and not self.audio.warnings:
+            warn(
+                f"no notes were found in {name}; "
+                f"if it is quiet, lower --gate from {engine.gate_db:g}"
+            )
 
 
-def panning_for(
-    audio: AudioReader, options: EngineOptions, stack: ExitStack
-) -> tuple[tuple[Position, ...], Iterable[Block]]:
-    """Return the positions to track a file with, and its blocks from the start."""
-    if options.auto:
-        ahead, blocks = stack.enter_context(read_twice(audio))
-        panning = find_panning(first_sound(ahead, audio.sample_rate), audio.sample_rate)
-        report(f"{audio.name}: {panning.verdict}")
-        return panning.positions, blocks
-    positions = preset.positions if (preset := options.panning()) else ()
-    if audio.channels == 1 and len(positions) > 1:
-        report_warning(f"{audio.name} is mono, so it is tracked without positions")
-        positions = ()
-    return positions, audio.blocks()
+def track_files(
+    plans: Iterable[tuple[str, Sequence[Destination]]],
+    config: Config,
+    user: Feedback,
+    raw: RawFormat | None,
+) -> None:
+    """Track every file that can be, and fail at the end if some could not."""
+    errors: list[str] = []
+    with Results() as results:
+        for name, destinations in (plans := list(plans)):
+            try:
+                with Tracking(name, config, user, raw) as tracking:
+                    _write(tracking, destinations, results, config, user)
+            except RtpitchError as error:
+                if str(error) not in errors:  # a bad setting fails every file alike
+                    user.report_error(str(error))
+                errors.append(str(error))
+        if len(errors) == len(plans):
+            sys.exit(1)  # from within, so that no old output is replaced
+    if errors:
+        raise RtpitchError(f"{len(errors)} of {len(plans)} files failed; the rest were written")
 
 
-def warnings_for(audio: AudioReader, engine: Engine, found: bool) -> Iterator[str]:
-    yield from audio.warnings
-    if engine.bad_samples:
-        yield f"{audio.name} has {engine.bad_samples} NaN or infinite samples, taken as silence"
-    if not found and not audio.warnings:
-        yield (
-            f"no notes were found in {audio.name}; "
-            f"if it is quiet, lower --gate from {engine.gate_db:g}"
-        )
+def _write(
+    tracking: Tracking,
+    destinations: Sequence[Destination],
+    results: Results,
+    config: Config,
+    user: Feedback,
+) -> None:
+    audio, positions = tracking.audio, tracking.engine.positions
+    take = Take(audio.name, audio.sample_rate, positions, config.tuning, config.settings)
+    rows_on_screen = destinations[0].path is None and sys.stdout.isatty()
+    with results.writers(destinations, take) as writers:
+        for frames, block in tracking.steps(quietly=rows_on_screen):
+            for writer in writers:
+                writer.write(frames, block)
+    notice = unused_channels_notice(config.settings.midi_mode, positions)
+    if notice and any(destination.format == "mid" for destination in destinations):
+        user.report_warning(notice)
 
 
 @contextmanager
-def _until_interrupted(blocks: Iterable[Block]) -> Iterator[Iterator[Block]]:
+def _until_interrupted(blocks: Iterable[Block], user: Feedback) -> Iterator[Iterator[Block]]:
     """Let Ctrl-C end a stream that has no end, keeping its results. A second one aborts."""
     interrupted = False
 
@@ -121,7 +141,7 @@ def _until_interrupted(blocks: Iterable[Block]) -> Iterator[Iterator[Block]]:
         nonlocal interrupted
         interrupted = True
         signal.signal(signal.SIGINT, usual)
-        report("Finishing; press Ctrl-C again to discard the output.")
+        user.report("Finishing; press Ctrl-C again to discard the output.")
 
     usual = signal.signal(signal.SIGINT, stop)
     try:

@@ -1,9 +1,11 @@
 """Playing live. Each job has a process of its own, so that none can delay or end another.
 
-    audio_process  the device, the engine and the monitor; replaced if it fails
-    hub            MIDI and OSC; watches the audio, and outlives it to release the notes
-    recorder       the disk
-    auto_pan       finding the panning
+    session, link, capture   the caller's process, where the display runs. It starts:
+      hub/                   MIDI and OSC. It starts the others, and outlives them:
+        audio/               the input, and in the driver's thread, callback/
+        recorder/            the disk
+        autopan/             finding the panning
 
-A `session.Session` in the display's process starts the hub, and the hub starts the others.
+A sample goes from audio/ to callback/ and the engine. Its frame goes on to hub/, and from there to
+the synthesizer, recorder/ and the session. ipc/ and system/ serve several of these.
 """

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from rtpitch.common.errors import RtpitchError, require_number
-from rtpitch.config import Job
-from rtpitch.live.audio.device_input import DeviceInput
-from rtpitch.live.audio.inputs import Block
-from rtpitch.live.ipc.channel import Channel, Gone, Inbox
-from rtpitch.live.ipc.child import Child, Failed
+from rtpitch.files.read.decoding import Block
+from rtpitch.live.ipc.channel import Inbox
+from rtpitch.live.ipc.child import Child
+from rtpitch.live.ipc.messages import Failed
+from rtpitch.parameters.table import Settings
 
 _MAX_SECONDS = 600
 _START_SECONDS, _SILENCE_SECONDS = 30.0, 5.0
@@ -24,7 +24,8 @@ def capture(
     """Return (samples, 1 or 2) and the device's rate. `progress` gets the share that is done."""
     require_number("the time to listen", seconds, 0.01, _MAX_SECONDS, "seconds")
     inbox = Inbox()
-    child = Child(f"{__name__}:send_blocks", Job(device=device, channels=channels), inbox.deliver)
+    settings = Settings(device=device, channels=channels)
+    child = Child("rtpitch.live.audio.capture_process:run", settings, inbox.deliver)
     blocks, count, patience = [], 0, _START_SECONDS
     try:
         while isinstance(message := inbox.take(patience)[1], tuple):
@@ -40,15 +41,3 @@ def capture(
     if isinstance(message, Failed):
         raise RtpitchError(message.reason)
     raise RtpitchError("the input stopped giving audio; check it, and try again")
-
-
-def send_blocks(parent: Channel, inbox: Inbox, job: Job) -> None:
-    source = DeviceInput(job)
-
-    def send(block: Block, monitor: Block | None, dropped: bool) -> None:
-        parent.send((block, source.opened.sample_rate))
-
-    with source.running(send, lambda warnings: None):
-        while not isinstance(inbox.take(0.1)[1], Gone):
-            if trouble := source.trouble():
-                parent.send(Failed(f"{trouble}; plug it in, and try again"))

@@ -2,23 +2,22 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-from rtpitch.common import limits
-from rtpitch.common.errors import RtpitchError, require_number, require_whole, unknown_name
-from rtpitch.config import Job
-from rtpitch.live.hub.midi_out import silence
+from rtpitch.common.errors import RtpitchError, unknown_name
+from rtpitch.config import Config
+from rtpitch.frames import Frame
 from rtpitch.live.ipc.channel import Channel, Gone
-from rtpitch.live.ipc.child import Child, Failed, call
-from rtpitch.live.ipc.messages import Controls, Ended, Heard, Panic, Refused, Report
-from rtpitch.live.link import AUTO, MONITOR_GAINS_DB, Settings, Status, Update
-from rtpitch.midi.performer import make_part
+from rtpitch.live.ipc.child import Child, call
+from rtpitch.live.ipc.messages import Ended, Failed, Hop, Panic, Refused, Report
+from rtpitch.live.link import Status, Update
+from rtpitch.live.system.silence import silence
+from rtpitch.parameters.table import AUTO, PARAMETERS
 from rtpitch.presets import BUILT_IN
-from rtpitch.tuning import Tuning
 
 _KEPT_HOPS = 200  # between polls; a display that is slower misses the oldest
 _CLOSE_SECONDS = 12.0
@@ -30,20 +29,28 @@ class Session:
     `poll` raises `RtpitchError` if they cannot start, or cannot go on.
     """
 
-    def __init__(self, job: Job) -> None:
+    def __init__(
+        self, config: Config, keep: Callable[[Sequence[Frame]], object] = lambda frames: None
+    ) -> None:
+        """`keep` is called from a thread with every frame, even those that `poll` would miss."""
+        self.config, self._keep = config, keep
         self.remarks: tuple[str, ...] = ()
         """After `close`: lines for the player, such as where the recording is."""
-        self._job = job
         self._presets = {"": (), AUTO: (), **{name: p.positions for name, p in BUILT_IN.items()}}
-        self._presets.setdefault(job.settings.preset, job.positions)
-        self._heard: deque[Heard] = deque(maxlen=_KEPT_HOPS)
+        self._presets.setdefault(config.preset_name, config.positions)
+        self._presets_for_mono = tuple(dict.fromkeys(["", config.preset_name]))
+        self._hops: deque[Hop] = deque(maxlen=_KEPT_HOPS)
         self._report = Report(Status())
         self._refusals: deque[Refused] = deque(maxlen=1)
         self._error: str | None = None
         self._has_run = self._ended = self._gone = False
-        controls = self._checked(job.settings)
-        self._settings = controls.settings
-        self._hub = Child("rtpitch.live.hub.process:run", (job, controls), self._receive)
+        self._hub = Child("rtpitch.live.hub.process:run", config, self._receive)
+
+    @property
+    def status(self) -> Status:
+        status = self._report.status
+        is_mono = len(status.peaks_db) == 1  # one channel cannot tell positions apart
+        return replace(status, presets=self._presets_for_mono if is_mono else tuple(self._presets))
 
     def wait_until_running(self, say: Callable[[str], None] = lambda line: None) -> None:
         """Return once there is audio, so that a bad device or file is reported before a display."""
@@ -57,31 +64,32 @@ class Session:
     def poll(self) -> Update:
         import numpy as np
 
-        finished, status = self._gone, self._report.status
+        finished, status = self._gone, self.status
         self._raise_any_error()
         if self._refusals:
             self.change(preset=self._refusals.pop().preset)
-        heard = [self._heard.popleft() for _ in range(len(self._heard))]
-        frames = tuple(frame for hop in heard for frame in hop.frames)
+        hops = [self._hops.popleft() for _ in range(len(self._hops))]
+        frames = tuple(frame for hop in hops for frame in hop.frames)
         form = status.sample_rate, len(status.peaks_db)
-        heard = [hop for hop in heard if hop.form == form]
-        status = replace(status, presets=self._presets_on_offer())
-        if not heard:
-            return Update(status, self._settings, frames, None, finished)
-        peaks_db = 20 * np.log10(np.max([hop.peaks for hop in heard], axis=0).clip(1e-6))
+        hops = [hop for hop in hops if hop.form == form]
+        if not hops:
+            return Update(status, frames, None, finished)
+        peaks_db = 20 * np.log10(np.max([hop.peaks for hop in hops], axis=0).clip(1e-6))
         status = replace(status, peaks_db=tuple(peaks_db.tolist()))
-        audio = np.nan_to_num(np.concatenate([hop.audio() for hop in heard]), posinf=0, neginf=0)
-        return Update(status, self._settings, frames, audio, finished)
+        audio = np.nan_to_num(np.concatenate([hop.audio() for hop in hops]), posinf=0, neginf=0)
+        return Update(status, frames, audio, finished)
 
     def change(self, **changes: Any) -> None:
-        names = [field.name for field in fields(Settings)]
-        for name in changes.keys() - names:
-            raise unknown_name("setting", name, names)
-        if changes.get("preset", self._settings.preset) != self._settings.preset:
+        live, config = [name for name, entry in PARAMETERS.items() if entry.live], self.config
+        for name in changes.keys() - live:
+            raise unknown_name("setting", name, live)
+        if (preset := changes.get("preset", config.preset_name)) != config.preset_name:
+            if preset not in self.status.presets:
+                raise unknown_name("preset", preset, filter(None, self.status.presets))
+            config = replace(config, preset_name=preset, positions=self._presets[preset])
             changes = {"monitor_solo": None, "monitor_pan": None} | changes
-        controls = self._checked(replace(self._settings, **changes))
-        self._settings = controls.settings
-        self._hub.send(controls)
+        self.config = config.changed(**changes)
+        self._hub.send(self.config)
 
     def panic(self) -> None:
         self._hub.send(Panic())
@@ -93,7 +101,7 @@ class Session:
         report, self._report = self._report, Report(self._report.status)
         if not self._ended and report.listeners:
             with suppress(RtpitchError):
-                call(partial(silence, report.listeners, self._job.midi_api), timeout=10)
+                call(partial(silence, report.listeners, self.config.settings.midi_api), timeout=10)
 
     def __enter__(self) -> Self:
         return self
@@ -103,11 +111,12 @@ class Session:
 
     def _receive(self, hub: Channel, message: object) -> None:
         match message:
-            case Report(status, heard):
+            case Report(status, hop):
                 self._report = message
                 self._has_run |= status.running
-                if heard:
-                    self._heard.append(heard)
+                if hop:
+                    self._hops.append(hop)
+                    self._keep(hop.frames)
             case Refused():
                 self._refusals.append(message)
             case Ended(remarks):
@@ -122,29 +131,3 @@ class Session:
     def _raise_any_error(self) -> None:
         if self._error:
             raise RtpitchError(self._error)
-
-    def _presets_on_offer(self) -> tuple[str, ...]:
-        if len(self._report.status.peaks_db) == 1:  # one channel cannot tell positions apart
-            return tuple(dict.fromkeys(["", self._job.settings.preset]))
-        return tuple(self._presets)
-
-    def _checked(self, settings: Settings) -> Controls:
-        if settings.preset not in self._presets_on_offer():
-            raise unknown_name("preset", settings.preset, filter(None, self._presets_on_offer()))
-        positions = self._presets[settings.preset]
-        if not isinstance(settings.tuning, Tuning) or not isinstance(settings.monitor_muted, bool):
-            raise RtpitchError("tuning must be a Tuning, and monitor_muted true or false")
-        require_number("gate_db", settings.gate_db, limits.MIN_GATE_DB, 0, "dBFS")
-        require_number("sensitivity", settings.sensitivity, 0, 1)
-        require_number("the monitor's gain", settings.monitor_gain_db, *MONITOR_GAINS_DB, "dB")
-        count = limits.MAX_POSITIONS if settings.preset == AUTO else len(positions)
-        moved, angle = settings.monitor_pan or (None, 45)
-        require_number("the monitor's angle", angle, 0, 90, "degrees")
-        for index in {settings.monitor_solo, moved} - {None}:
-            if not count:
-                raise RtpitchError(
-                    "the monitor can pick out a position only with a preset or --pan"
-                )
-            require_whole("the monitor's position", index, 0, count - 1)
-        mode = make_part(self._job.midi, settings, positions).midi.mode
-        return Controls(replace(settings, midi_mode=mode), positions)

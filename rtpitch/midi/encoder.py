@@ -6,10 +6,11 @@ from rtpitch.frames import Frame, Note
 from rtpitch.midi import expression, messages
 from rtpitch.midi.channels import MPE_MEMBERS, channel_pools, unused_channels_notice
 from rtpitch.midi.messages import MAX_VALUE, Message
-from rtpitch.midi.modes import MidiSettings
+from rtpitch.midi.modes import bend_semitones
 from rtpitch.midi.snapping import Snapper
 from rtpitch.midi.voices import BentVoices, PlainVoices, Wish
 from rtpitch.midi.wire import Wire
+from rtpitch.parameters.table import MidiSettings
 from rtpitch.positions import Position
 from rtpitch.tuning import Tuning
 
@@ -29,10 +30,10 @@ class MidiEncoder:
     ) -> None:
         self._settings = settings = settings or MidiSettings()
         self._tuning = tuning or Tuning()
-        self._pools = channel_pools(settings.mode, positions)
+        self._pools = channel_pools(settings.midi_mode, positions)
         self._shifts = [settings.transpose + p.transpose for p in positions] or [settings.transpose]
-        self._snaps = settings.snap is not None or settings.mode == "notes"
-        self.notice = unused_channels_notice(settings.mode, positions)
+        self._snaps = settings.snap is not None or settings.midi_mode == "notes"
+        self.notice = unused_channels_notice(settings.midi_mode, positions)
         """One line for the player, if a setting has no effect in this mode."""
         self._reset()
 
@@ -42,18 +43,18 @@ class MidiEncoder:
         self._started: dict[int, int] = {}  # these three are by the notes' ids
         self._snappers: dict[int, Snapper] = {}
         self._muted: set[int] = set()
-        self._voices = PlainVoices() if settings.mode == "notes" else BentVoices(settings)
-        self._wire = Wire(rate_limit=settings.rate_limit, legato=settings.mode == "mono")
+        self._voices = PlainVoices() if settings.midi_mode == "notes" else BentVoices(settings)
+        self._wire = Wire(rate_limit=settings.rate_limit, legato=settings.midi_mode == "mono")
 
     def start(self) -> list[Message]:
         """Begin a stream: set the synthesizer up. Calling it again ends the notes that sound."""
         batch, settings = self._wire.release_all(), self._settings
         self._reset()
-        if settings.mode == "mpe":
+        if settings.midi_mode == "mpe":
             batch += messages.mpe_zone(len(MPE_MEMBERS))
-        if settings.mode != "notes":
+        if settings.midi_mode != "notes":
             for channel in sorted({channel for pool in self._pools for channel in pool}):
-                batch += messages.bend_range(channel, settings.bend_semitones)
+                batch += messages.bend_range(channel, bend_semitones(settings))
         return self._wire.charge(batch)
 
     def encode(self, frame: Frame) -> list[Message]:

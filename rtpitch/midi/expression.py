@@ -5,8 +5,9 @@ import math
 from rtpitch.frames import Note
 from rtpitch.midi import messages
 from rtpitch.midi.messages import BEND_CENTRE, MAX_VALUE
-from rtpitch.midi.modes import MidiSettings
+from rtpitch.midi.modes import sends_pressure
 from rtpitch.midi.wire import Control
+from rtpitch.parameters.table import MidiSettings
 
 QUIETEST_DB = -66.0
 LOUDEST_DB = -6.0
@@ -35,7 +36,7 @@ def controls(note: Note, bend: int, settings: MidiSettings) -> dict[Control, int
     values: dict[Control, int] = {messages.bend: bend}
     if settings.brightness:
         values[messages.brightness] = _seven_bits(note.brightness)
-    if settings.sends_pressure:
+    if sends_pressure(settings):
         values[messages.pressure] = _loudness(note.level_db)
     return values
 

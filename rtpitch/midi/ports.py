@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Self
 
-from rtpitch.common.errors import RtpitchError, unknown_name
+from rtpitch.common.errors import RtpitchError
 from rtpitch.common.matching import matches, pick_name
 from rtpitch.midi.messages import CONTROL
 
@@ -87,13 +87,7 @@ def list_ports() -> dict[str, list[str]]:
     return found
 
 
-def require_api(api: str | None) -> None:
-    if api is not None and api not in APIS:
-        raise unknown_name("MIDI API", api, APIS)
-
-
 def _clients(api: str | None) -> dict[str, Any]:
-    require_api(api)
     try:
         import rtmidi
     except ImportError:  # its wheel links to system libraries that may be missing

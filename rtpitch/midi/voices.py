@@ -6,8 +6,9 @@ from typing import NamedTuple
 from rtpitch.frames import Note
 from rtpitch.midi import expression
 from rtpitch.midi.channels import Pool
-from rtpitch.midi.modes import MidiSettings
+from rtpitch.midi.modes import bend_semitones
 from rtpitch.midi.wire import Voice
+from rtpitch.parameters.table import MidiSettings
 
 # Where there are more notes than channels the loudest play, counting these in their favour.
 _NEWEST_DB = 10.0
@@ -34,7 +35,7 @@ class BentVoices:
     """One note a channel, so that each has its own bend."""
 
     def __init__(self, settings: MidiSettings) -> None:
-        self._settings, self._range = settings, settings.bend_semitones
+        self._settings, self._range = settings, bend_semitones(settings)
         self._voices: dict[int, Voice] = {}  # by the note's id
         self._pitches: dict[int, float] = {}
         self._by_last_use = list(range(16))

@@ -6,6 +6,7 @@ from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError, require_whole
 from rtpitch.tuning.names import choose, note_name, parse_note, simplified
 
+DEFAULT_STRINGS = "guitar"
 MAX_STRINGS = 12
 MAX_CAPO = 12
 _LOWEST_KEY, _HIGHEST_KEY = 21, 96

@@ -5,12 +5,11 @@ from rtpitch.tuning.names import INSTRUMENTS, NAME_STYLES, ROOTS, note_name, par
 from rtpitch.tuning.scala import load_scala
 from rtpitch.tuning.scale import Scale
 from rtpitch.tuning.temperaments import TEMPERAMENTS
-from rtpitch.tuning.tuning import MAX_A4_HZ, MIN_A4_HZ, Reading, Tuning
+from rtpitch.tuning.tuning import A4_RANGE_HZ, Reading, Tuning
 
 __all__ = [
+    "A4_RANGE_HZ",
     "INSTRUMENTS",
-    "MAX_A4_HZ",
-    "MIN_A4_HZ",
     "MODES",
     "NAME_STYLES",
     "ROOTS",

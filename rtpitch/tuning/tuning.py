@@ -11,8 +11,7 @@ from rtpitch.tuning.names import INSTRUMENTS, NAME_STYLES, ROOTS, choose, note_n
 from rtpitch.tuning.scale import Keyboard, KeyMap, Scale
 from rtpitch.tuning.temperaments import TEMPERAMENTS
 
-MIN_A4_HZ = 380.0
-MAX_A4_HZ = 480.0
+A4_RANGE_HZ = 380.0, 480.0
 _A4_KEY = 69
 _C4_KEY = 60
 
@@ -44,7 +43,7 @@ class Tuning:
         if not isinstance(self.scale, Scale | None):
             raise RtpitchError(f"scale is {self.scale!r}; use load_scala(path), or None")
         for field, value in (
-            ("a4_hz", require_number("A4", self.a4_hz, MIN_A4_HZ, MAX_A4_HZ, "Hz")),
+            ("a4_hz", require_number("A4", self.a4_hz, *A4_RANGE_HZ, "Hz")),
             ("temperament", choose("temperament", self.temperament, TEMPERAMENTS)),
             ("root", ROOTS[parse_root(self.root)]),
             ("names", choose("style of note names", self.names, NAME_STYLES)),

@@ -15,7 +15,7 @@ from rtpitch.presets import load_preset
 from tests.support import need, pan, rtpitch, tone
 
 RATE = 16_000
-DEMO = Path(__file__).parents[2] / "demos" / "calibration_accuracy.py"
+DEMO = Path(__file__).parents[2] / "demos" / "benchmarks" / "calibration_accuracy.py"
 
 
 def melody(seed, rate=RATE):

@@ -11,13 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from rtpitch import Engine, Position
+from rtpitch.config import configure
 from rtpitch.display.model import TunerModel
-from rtpitch.display.options import DisplayOptions
-from rtpitch.display.playback import Playback
 from rtpitch.display.web.server import run_web
-from rtpitch.live.link import Settings
+from rtpitch.live.callback.audio_callback import AudioCallback
+from rtpitch.live.ipc.messages import Resume
+from rtpitch.live.link import Status, Update
+from rtpitch.parameters.table import Settings
 from rtpitch.presets import BUILT_IN
-from rtpitch.tuning import Tuning
 from tests.support import RATE, pan, tone
 
 PATIENCE_SECONDS = 45
@@ -34,20 +35,26 @@ def duet(seconds=3.0):
     return pan(cello, 15) + pan(flute, 75)
 
 
-class Stage(Playback):
-    """Plays up to `until` seconds and waits there. `status` stands in for a device's reports."""
+class Stage:
+    """A link on the test's clock: it plays up to `until` seconds, round and round, and waits there.
 
-    def __init__(self, audio, positions=PLAYERS, *, until=1.5, tuning=None, name="stage"):
-        presets = {"": (), "ours": positions, "left-right": BUILT_IN["left-right"].positions}
-        super().__init__(
-            np.asarray(audio, np.float32),
-            lambda seats: Engine(RATE, 2, seats),
-            Settings(tuning or Tuning(), "ours"),
-            presets,
-            name=name,
-            seconds=3600,
-        )
+    `status` stands in for a device's reports.
+    """
+
+    def __init__(
+        self, audio, positions=PLAYERS, *, until=1.5, scale=None, name="stage", **settings
+    ):
+        self.presets = {"": (), "ours": positions, "left-right": BUILT_IN["left-right"].positions}
+        config = replace(configure(Settings(**settings)), positions=positions, preset_name="ours")
+        self.config = replace(config, scale=scale).changed(temperament=None) if scale else config
+        self.engine, self._audio, self._name = Engine(RATE, 2, positions), audio, name
         self.until, self.time, self.panics, self.status = until, 0.0, 0, {}
+        self._hops, self._played = [], 0
+        self._callback = AudioCallback(self.engine, self._hops.append, Resume(), None)
+
+    @property
+    def settings(self):
+        return self.config.settings
 
     def poll(self):
         step = max(0.0, min(0.25, self.until - self.time))
@@ -55,8 +62,31 @@ class Stage(Playback):
         self.time += step
         return replace(update, status=replace(update.status, **self.status))
 
+    def play(self, seconds):
+        samples = self._played + np.arange(round(seconds * RATE))
+        block = self._audio.take(samples, axis=0, mode="wrap").astype(np.float32)
+        self._played += len(block)
+        self._hops.clear()
+        self._callback(block, None, False)
+        peaks_db = tuple(20 * np.log10(np.abs(block).max(axis=0, initial=1e-6)).astype(float))
+        status = Status(True, self._name, RATE, self.engine.positions, (*self.presets,), peaks_db)
+        return Update(status, tuple(frame for hop in self._hops for frame in hop.frames), block)
+
+    def change(self, **changes):
+        self.config = self.config.changed(**changes)
+        if (name := changes.get("preset")) is not None:
+            self.config = replace(self.config, preset_name=name)
+            self.engine = self._callback.engine = Engine(RATE, 2, self.presets[name])
+        self.engine.gate_db = self.settings.gate_db
+        self.engine.sensitivity = self.settings.sensitivity
+
     def panic(self):
         self.panics += 1
+
+
+def tuner(stage, **settings):
+    stage.change(**settings)
+    return TunerModel(stage)
 
 
 def wait_for(condition, seconds=PATIENCE_SECONDS):
@@ -81,8 +111,8 @@ def is_listening(port):
 @contextmanager
 def serving(stage, port=None, **options):
     """Run the browser tuner in a thread, and yield its address."""
-    options = DisplayOptions("web", port or free_port(), **options)
-    model = TunerModel(stage, options)
+    model = tuner(stage, display="web", port=port or free_port(), **options)
+    options = stage.settings
     server = threading.Thread(target=run_web, args=(model, options), daemon=True)
     server.start()
     try:

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtpitch.display.model import TunerModel
-from rtpitch.display.options import DisplayOptions
 from rtpitch.display.web.messages import obey, setup_message, state_message
 from rtpitch.tuning import Scale, Tuning
 from tests.display.rig import Stage, duet
@@ -15,7 +14,7 @@ from tests.display.rig import Stage, duet
 
 def started(**options):
     stage = Stage(duet(0.3), until=0.25, **options)
-    model = TunerModel(stage, DisplayOptions())
+    model = TunerModel(stage)
     model.refresh()
     return stage, model
 
@@ -52,21 +51,20 @@ def test_a_bad_value_is_refused_with_one_that_works(control, value, hint):
 def test_changes_between_two_polls_build_on_each_other():
     stage, model = started()
     assert send(model, "a4_hz", 415) == send(model, "temperament", "vallotti") == ""
-    assert stage.settings.tuning == Tuning(415, "vallotti")
+    assert stage.config.tuning == Tuning(415, "vallotti")
 
 
 def test_a_scala_scale_can_be_left_and_found_again():
     scale = Scale("slendro", (240.0, 480.0, 720.0, 960.0, 1200.0))
-    stage, model = started(tuning=Tuning(scale=scale))
+    stage, model = started(scale=scale)
     send(model, "temperament", "just")
     assert model.refresh().tuning == "A4 440 Hz · just on C"
     send(model, "temperament", "scala")
-    assert stage.settings.tuning.scale == scale
+    assert stage.config.tuning.scale == scale
 
 
 def test_any_message_gets_a_reply_and_leaves_a_tuner_that_can_be_drawn():
-    stage, model = started()
-    stage.status = {"monitoring": True}
+    _, model = started(monitor=True)
     offered = [value for pairs in model.controls.choices().values() for value, _ in pairs]
     values = st.one_of(
         st.sampled_from(offered), st.floats(), st.integers(-130, 490), st.booleans(), st.text()

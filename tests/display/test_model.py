@@ -6,18 +6,17 @@ import numpy as np
 import pytest
 
 from rtpitch.display.model import TunerModel
-from rtpitch.display.options import DisplayOptions
 from rtpitch.display.rows import interval_rows, pitch_row, steady_reading
 from rtpitch.display.status import StatusWatcher
 from rtpitch.display.web.messages import setup_message
 from rtpitch.live.link import Status
 from rtpitch.tuning import Tuning
-from tests.display.rig import Stage, duet, note_hz, settled, strum
+from tests.display.rig import Stage, duet, note_hz, settled, strum, tuner
 from tests.support import RATE, pan, tone
 
 
 def shown(stage, **options):
-    return settled(TunerModel(stage, DisplayOptions(**options)), stage)
+    return settled(tuner(stage, **options), stage)
 
 
 def test_each_player_is_read_in_a_row_of_their_own():
@@ -33,7 +32,7 @@ def test_each_player_is_read_in_a_row_of_their_own():
 def test_a_steady_tone_in_light_noise_reads_steady_to_a_tenth_of_a_cent(key):
     hiss = np.random.default_rng(0).normal(0, 3e-4, (4 * RATE, 2))
     stage = Stage(pan(tone(note_hz(key, 7), 4), 45) + hiss, (), until=1)
-    model = TunerModel(stage, DisplayOptions())
+    model = TunerModel(stage)
     cents = [settled(model, stage).lead.cents]
     while stage.until < 3.5:
         stage.until += 0.0625
@@ -56,7 +55,7 @@ def test_smoothing_leaves_the_frames_as_measured():
 
 
 def test_the_trace_has_lines_for_the_whole_keyboard():
-    controls = TunerModel(Stage(duet()), DisplayOptions()).controls
+    controls = TunerModel(Stage(duet())).controls
     lines = {name: hz for _, hz, name in json.loads(setup_message(controls))["keys"]}
     assert (lines["A0"], lines["C8"]) == (27.5, 4186.01)
 
@@ -95,7 +94,7 @@ def test_a_large_chord_is_measured_from_its_bass():
 def test_strings_are_read_then_held_then_silent():
     errors = (-12, 25, None, -8, 15, -24)
     stage = Stage(np.pad(strum(errors, seconds=1.5), ((0, 6 * RATE), (0, 0))), ())
-    model = TunerModel(stage, DisplayOptions(view="strings"))
+    model = tuner(stage, view="strings")
     strummed = settled(model, stage)
     assert [row.cents for row in strummed.strings] == pytest.approx(errors, abs=1)
     assert abs(strummed.lead.cents) > 22
@@ -118,7 +117,7 @@ def test_a_pitch_between_two_notes_keeps_its_name():
 
 def test_readings_go_when_the_device_does():
     stage = Stage(duet())
-    model = TunerModel(stage, DisplayOptions())
+    model = TunerModel(stage)
     assert settled(model, stage).rows
     stage.status = {"running": False, "notice": "the device is gone"}
     snapshot = model.refresh()

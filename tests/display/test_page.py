@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import soundfile
 from playwright.sync_api import expect
+from rtpitch.display.options import VIEWS
 
 from rtpitch import Position
-from rtpitch.display.options import VIEWS
-from rtpitch.tuning import Scale, Tuning
+from rtpitch.tuning import Scale
 from tests.display.rig import Stage, command_serving, duet, free_port, serving, strum, wait_for
 
 # Where each position's colour is on a canvas, as the mean share of its width and height.
@@ -72,8 +72,7 @@ def test_a_duet_reaches_the_rows_the_needle_the_strobe_and_the_plots(page):
 
 
 def test_controls_act_on_the_engine_and_a_second_viewer_sees_it(page):
-    stage = Stage(duet(6))
-    stage.status = {"monitoring": True}
+    stage = Stage(duet(6), monitor=True)
     with serving(stage) as address:
         other = page.context.new_page()
         other.goto(address)
@@ -153,8 +152,8 @@ def test_a_strum_is_read_string_by_string(page):
 
 def test_names_stay_text(page):
     name = "<b>Ann & Bo</b>"
-    tuning = Tuning(scale=Scale(name, tuple(np.arange(100.0, 1201, 100).tolist())))
-    stage = Stage(duet(), (Position(15, name=name), Position(75)), tuning=tuning, name=name)
+    scale = Scale(name, tuple(np.arange(100.0, 1201, 100).tolist()))
+    stage = Stage(duet(), (Position(15, name=name), Position(75)), scale=scale, name=name)
     stage.status = {"notice": name, "midi_port": name}
     with serving(stage) as address:
         watch(page, address, stage)
@@ -183,15 +182,15 @@ def test_old_readings_are_marked_and_the_page_reconnects_by_itself(page):
             flowing.set()
         expect(page.locator("#banner")).to_be_empty()
     reads(page.locator("#banner"), "Not connected")
-    with serving(Stage(duet(), tuning=Tuning(445)), port):
+    with serving(Stage(duet(), a4_hz=445), port):
         reads(row(page, "flute"), "in tune")
         expect(page.locator("#banner")).to_be_empty()
 
 
 def test_every_view_fits_a_phone_and_a_desktop(page):
     players = Position(15, name="cello " * 30), Position(75, name="flute")
-    tuning = Tuning(415, names="solfege")  # the flute is then a wide La#4
-    stage = Stage(duet(), players, name="interface " * 20, tuning=tuning)
+    tuning = {"a4_hz": 415, "names": "solfege"}  # the flute is then a wide La#4
+    stage = Stage(duet(), players, name="interface " * 20, **tuning)
     with serving(stage) as address:
         watch(page, address, stage)
         for number, view in enumerate(VIEWS, 1):

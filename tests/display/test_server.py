@@ -12,8 +12,8 @@ import pytest
 
 from rtpitch.common.errors import RtpitchError
 from rtpitch.display.model import TunerModel
-from rtpitch.display.options import DisplayOptions
 from rtpitch.display.web import server, viewers
+from rtpitch.parameters.table import TunerSettings
 from tests.display.rig import PATIENCE_SECONDS, Stage, duet, serving, wait_for
 
 UPGRADE = {
@@ -94,9 +94,9 @@ def test_a_busy_port_is_an_error_only_if_it_was_asked_for(monkeypatch, capsys):
     with socket.create_server(("127.0.0.1", 0)) as busy, ThreadPoolExecutor() as thread:
         port = busy.getsockname()[1]
         monkeypatch.setattr(server, "DEFAULT_PORT", port)
-        model = TunerModel(Stage(duet()), DisplayOptions())
+        model = TunerModel(Stage(duet()))
         model.stop()
         with pytest.raises(RtpitchError, match=f"port {port}: .*--port 0"):
-            thread.submit(server.run_web, model, DisplayOptions("web", port)).result()
-        thread.submit(server.run_web, model, DisplayOptions("web")).result()
+            thread.submit(server.run_web, model, TunerSettings(port=port)).result()
+        thread.submit(server.run_web, model, TunerSettings()).result()
     assert int(re.search(r"http://127.0.0.1:(\d+)/", capsys.readouterr().err)[1]) != port

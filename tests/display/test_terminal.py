@@ -9,18 +9,18 @@ import pytest
 from rtpitch import Position
 from rtpitch.common.errors import RtpitchError
 from rtpitch.display.model import TunerModel
-from rtpitch.display.options import VIEWS, DisplayOptions
 from rtpitch.display.rows import pitch_row
 from rtpitch.display.terminal.app import Lines, TunerApp
 from rtpitch.display.terminal.layout import screen_lines
 from rtpitch.display.terminal.letters import large
+from rtpitch.parameters.table import PARAMETERS
 from rtpitch.tuning import NAME_STYLES, note_name
-from tests.display.rig import PATIENCE_SECONDS, Stage, duet, settled, strum
+from tests.display.rig import PATIENCE_SECONDS, Stage, duet, settled, strum, tuner
 
 
 def piloted(stage, script, **options):
     """Run `script(pilot, see)`, where `see(pattern)` waits for the screen to match."""
-    app = TunerApp(TunerModel(stage, DisplayOptions(**options)))
+    app = TunerApp(tuner(stage, **options))
 
     async def see(pattern):
         for _ in range(20 * PATIENCE_SECONDS):
@@ -76,7 +76,7 @@ def test_keys_act_on_the_engine_and_on_the_reading():
 
     assert piloted(stage, script).return_code == 0
     assert (stage.engine.gate_db, stage.engine.sensitivity, stage.panics) == (-50, 0.45, 1)
-    assert stage.settings.tuning.temperament == "just"
+    assert stage.config.tuning.temperament == "just"
 
 
 def test_a_strum_is_read_string_by_string():
@@ -103,16 +103,16 @@ def test_a_failed_engine_ends_the_tuner_with_its_message():
         def poll(self):
             raise RtpitchError("the device is gone")
 
-    app = TunerApp(TunerModel(Failing(duet(0.1)), DisplayOptions()))
+    app = TunerApp(TunerModel(Failing(duet(0.1))))
     app.run(headless=True)
     assert str(app.error) == "the device is gone"
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", PARAMETERS["view"].choices)
 def test_every_size_is_filled_exactly_and_eight_notes_fit_80_by_24(view):
     stage = Stage(duet())
     rows = tuple(replace(pitch_row(f"Sol#{n}", 2000, -49.9), label="大提琴" * 9) for n in range(8))
-    snapshot = settled(TunerModel(stage, DisplayOptions(view=view)), stage)
+    snapshot = settled(tuner(stage, view=view), stage)
     snapshot = replace(snapshot, rows=rows, strings=rows, lead=rows[0])
     for width in (1, 12, 49, 50, 72, 80, 201):
         for height in (1, 3, 11, 24, 70):

@@ -14,7 +14,7 @@ from rtpitch.evaluation.metrics import pooled, score_audio
 from rtpitch.evaluation.quartets import read_quartets
 from tests.support import tone
 
-DEMOS = Path(__file__).resolve().parents[2] / "demos"
+DEMOS = Path(__file__).resolve().parents[2] / "demos" / "papers"
 
 
 @pytest.fixture
@@ -78,7 +78,7 @@ def test_pertusa_stages(quick):
 
 
 def test_compare_methods(quick):
-    output = quick("compare_methods.py", "klapuri", "pertusa")
+    output = quick("../benchmarks/compare_methods.py", "klapuri", "pertusa")
     assert re.findall("`(.*)`", output) == ["klapuri", "pertusa"]
     assert all(min(row[:3]) > 0.4 for row in figures(output))
 

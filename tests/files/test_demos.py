@@ -25,5 +25,5 @@ def test_plot_file_draws_the_notes(tmp_path):
 
 
 def test_long_files_reports_time_and_memory():
-    table = run("long_files.py", "--quick")
+    table = run("benchmarks/long_files.py", "--quick")
     assert re.search(r"\| csv \| .+ s \| .+ s \| .+ \| \d{2,} MB \| \d{2,} MB \|", table)

@@ -10,9 +10,10 @@ import numpy as np
 from demos.benchmarks.jack_rig import Live, wait_for
 from demos.benchmarks.midi_notes import notes_of
 from rtpitch import Note
-from rtpitch.config import Job
-from rtpitch.live.ipc.messages import Heard
+from rtpitch.config import configure
+from rtpitch.live.ipc.messages import Hop
 from rtpitch.live.session import Session
+from rtpitch.parameters.table import Settings
 from tests.midi.playing import frame_of
 from tests.support import RATE, pan, tone
 
@@ -58,8 +59,8 @@ def holding_a_note(player, ear, *options, **popen):
 
 
 @contextmanager
-def running(**job):
-    with Session(Job(**{"engine": ONE_NOTE, **job})) as session:
+def running(engine=ONE_NOTE, **settings):
+    with Session(configure(Settings(**engine, **settings))) as session:
         session.wait_until_running()
         yield session
 
@@ -80,7 +81,7 @@ def tampered(folder, code):
 def hop(number, rate=RATE, **fields):
     """What the audio process would send for one hop of A4, with samples that tell its number."""
     note = Note(1, 440.0, 440.0, 0.0, -20, -20, position=0 if fields.get("positions") else None)
-    heard = Heard(
+    sent = Hop(
         frames=(frame_of(number * 0.015, [note]),),
         positions=(),
         samples=np.full((rate * 15 // 1000, 2), number / 256, np.float32).tobytes(),
@@ -93,4 +94,4 @@ def hop(number, rate=RATE, **fields):
         arrived=100 + number * 0.015,
         busy_seconds=0.003,
     )
-    return replace(heard, **fields)
+    return replace(sent, **fields)

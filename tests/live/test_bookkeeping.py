@@ -7,14 +7,14 @@ from types import SimpleNamespace
 import pytest
 
 from rtpitch import Engine
-from rtpitch.config import Job
+from rtpitch.config import Config
 from rtpitch.live.audio.inputs import block_size
 from rtpitch.live.hub import supervisor
 from rtpitch.live.hub.meters import Meters
 from rtpitch.live.hub.notices import Notices
 from rtpitch.live.ipc.channel import Channel
-from rtpitch.live.ipc.messages import Controls, Lost, Opened, Resume
-from rtpitch.live.link import Settings
+from rtpitch.live.ipc.messages import Lost, Opened, Resume
+from rtpitch.parameters.table import Settings
 from tests.live.stage import ONE_NOTE, hop
 from tests.support import tone
 
@@ -61,7 +61,7 @@ def test_silence_from_the_device_is_trouble_within_half_a_second_and_it_is_repla
         "Child",
         lambda name, orders, deliver: started.append(orders) or SimpleNamespace(kill=lambda: None),
     )
-    audio = supervisor.Supervisor(Job(seconds=20), Controls(Settings(), ()), None)
+    audio = supervisor.Supervisor(Config(Settings(duration=20)), None)
     audio.take(Opened("mic", 48_000, 2, None))
     audio.take(hop(99))
 
@@ -74,7 +74,7 @@ def test_silence_from_the_device_is_trouble_within_half_a_second_and_it_is_repla
     assert "No audio" in at(0.4)
     assert "Audio lost" in at(5) and len(started) == 1
     at(6)
-    assert started[1][2] == Resume(pytest.approx(1.5), 1, None)
+    assert started[1][1] == Resume(pytest.approx(1.5), 1, None)
     audio.take(Lost("still not there"))
     assert "gives no audio" in at(6.1) and not audio.is_overdue()
     at(20)  # in the middle of another attempt

@@ -9,15 +9,14 @@ from hypothesis import strategies as st
 
 from demos.benchmarks.midi_notes import notes_of
 from rtpitch import Frame, Note, RtpitchError
-from rtpitch.cli.live_options import MonitorOptions, parse_address
 from rtpitch.common.matching import pick_name
-from rtpitch.config import Job
+from rtpitch.config import configure
 from rtpitch.live.hub import midi_out
 from rtpitch.live.system.devices import Device, find_input, find_output
-from rtpitch.midi.modes import MidiSettings
-from rtpitch.midi.performer import Part
+from rtpitch.midi.performer import Encoding
 from rtpitch.midi.ports import MidiPort
-from rtpitch.presets import BUILT_IN
+from rtpitch.parameters.parsing import parse_address, parse_move
+from rtpitch.parameters.table import MidiSettings, Settings
 from rtpitch.tuning import Tuning
 
 DEVICES = [
@@ -86,13 +85,13 @@ def test_alsa_comes_before_jack_unless_only_jack_has_the_port(monkeypatch):
 
 def test_without_virtual_ports_the_warning_says_what_to_do(monkeypatch):
     fake_rtmidi(monkeypatch, {"WINDOWS_MM": []}, virtual=False)
-    out = midi_out.MidiOut(Job(), Part(MidiSettings(), Tuning(), ()))
+    out = midi_out.MidiOut(Settings(), Encoding(MidiSettings(), Tuning(), ()))
     assert "loopMIDI" in out.warning and out.name is None
 
 
 def test_a_synthesizer_that_joins_during_a_rest_gets_the_bend_range(monkeypatch):
     sent = fake_rtmidi(monkeypatch, {"MACOSX_CORE": []})
-    out = midi_out.MidiOut(Job(), Part(MidiSettings(), Tuning(), ()))
+    out = midi_out.MidiOut(Settings(), Encoding(MidiSettings(), Tuning(), ()))
     for number in range(500):
         if number == 300:
             sent.clear()
@@ -105,7 +104,7 @@ def test_an_unplugged_synthesizer_is_silenced_and_set_up_when_it_returns(monkeyp
     ports, clock = {"LINUX_ALSA": ["Moog 24:0"]}, iter(range(0, 999, 2))
     sent = fake_rtmidi(monkeypatch, ports)
     monkeypatch.setattr(midi_out, "time", SimpleNamespace(monotonic=lambda: next(clock)))
-    out = midi_out.MidiOut(Job(midi_port="moog"), Part(MidiSettings(), Tuning(), ()))
+    out = midi_out.MidiOut(Settings(midi_port="moog"), Encoding(MidiSettings(), Tuning(), ()))
     for number in range(20):
         out.play(Frame(number * 0.015, notes=(Note(1, 440.0, 440.0, 0.0),)))
     for listed, name in ([], None), (["Moog 28:0"], "Moog 28:0"):
@@ -127,14 +126,13 @@ def test_osc_addresses(text, address):
 @seed(0)
 @given(st.text("0123456789:[].-, lefté²٣\0\n", max_size=12))
 def test_any_text_is_read_or_refused(text):
-    options = MonitorOptions(monitor_pan=text), MonitorOptions(monitor_solo=text)
+    def settled(**settings):
+        return configure(Settings(**settings)).settings
+
     for read, is_sound in [
         (lambda: parse_address(text)[1], range(1, 2**16)),
-        (
-            lambda: options[0].settings(BUILT_IN["duo"].positions, auto=False)["monitor_pan"][0],
-            (0, 1),
-        ),
-        (lambda: options[1].settings((), auto=True)["monitor_solo"], range(8)),
+        (lambda: settled(preset="duo", monitor_pan=parse_move(text)).monitor_pan[0], (0, 1)),
+        (lambda: settled(preset="auto", monitor_solo=text).monitor_solo, range(8)),
     ]:
         try:
             assert read() in is_sound

@@ -27,22 +27,22 @@ def demo(name, *arguments):
 @pytest.mark.usefixtures("server")
 def test_a_synthesizer_follows_a_vibrato_and_a_glide(data):
     need(shutil.which("fluidsynth") and SOUNDFONT.exists(), "FluidSynth and TimGM6mb")
-    figures = json.loads(demo("round_trip", data, "--quick"))
+    figures = json.loads(demo("benchmarks/round_trip", data, "--quick"))
     # Medians, because a busy machine sends some bends late. Unbent, they would be 28 and 80.
     assert figures["vibrato median, cents"] < 5 and figures["glide median, cents"] < 5
 
 
 @pytest.mark.usefixtures("server")
 def test_latency(data):
-    figures = json.loads(demo("live_latency", data, "--quick", "--response=fast"))
+    figures = json.loads(demo("benchmarks/live_latency", data, "--quick", "--response=fast"))
     assert figures["notes"] == 5 and figures["missed"] <= 1 and figures["median_ms"] > 0
 
 
 @pytest.mark.usefixtures("server")
 def test_soak(data):
-    figures = json.loads(demo("live_soak", data, "--quick"))
+    figures = json.loads(demo("benchmarks/live_soak", data, "--quick"))
     assert figures["notes"] > 3 and figures["notes_left_on"] == 0
-    assert figures["memory_mb"].keys() == {"display", "hub", "audio_process"}
+    assert figures["memory_mb"].keys() == {"display", "hub", "audio"}
 
 
 def test_own_callback(player):

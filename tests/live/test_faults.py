@@ -37,7 +37,7 @@ def test_a_signal_releases_the_notes_and_ends_every_process(player, ear, tmp_pat
     with holding_a_note(player, ear, "--record", tmp_path / "take") as live:
         live.wait_to_say("Recording to")
         family = live.family()
-        assert family.keys() == {"hub", "audio_process", "recorder"}
+        assert family.keys() == {"hub", "audio", "recorder"}
         live.process.send_signal(getattr(signal, name))
         wait_for_silence(ear)
         wait_to_end(family.values())
@@ -121,7 +121,7 @@ def test_an_exception_in_the_callback_restarts_the_engine_until_that_is_hopeless
 
 def test_a_killed_audio_process_is_replaced_and_a_killed_hub_is_cleaned_up_after(player, ear):
     with holding_a_note(player, ear) as live:
-        os.kill(live.family()["audio_process"], signal.SIGKILL)
+        os.kill(live.family()["audio"], signal.SIGKILL)
         live.wait_to_say("restarting")
         wait_for(lambda: len(notes_of(ear.events)) > 1, "a second note")
         wait_for_note(ear)

@@ -19,7 +19,6 @@ from numba.core.caching import UserWideCacheLocator
 import rtpitch as package
 from demos.benchmarks.jack_rig import Live, wait_for
 from rtpitch import RtpitchError
-from rtpitch.live.link import Settings
 from tests.live.stage import A3, ONE_NOTE, ONE_NOTE_OPTIONS, poll_until, running, tampered
 from tests.support import RATE, assert_alike, frames_of, pan, rtpitch, tone
 
@@ -48,7 +47,7 @@ def wav(tmp_path):
 
 def test_live_frames_are_those_of_the_engine_and_come_in_real_time(wav, osc):
     audio = pan(tone(261.3, 1, 44_100), 30).astype(np.float32)
-    job = {"settings": Settings(preset="duo"), "osc": osc.address, "send_midi": False}
+    job = {"preset": "duo", "osc": osc.address, "no_midi": True}
     with running(file=wav(audio, 44_100), **job) as session:
         updates = poll_until(session, lambda update: update.finished)
     expected = frames_of(audio, 44_100, positions=updates[-1].status.positions, **ONE_NOTE)
@@ -88,7 +87,7 @@ def test_auto_finds_the_panning_while_times_and_ids_run_on(wav):
             for left, right in 440 * 2 ** ((keys - 69) / 12)
         ]
     )
-    job = {"settings": Settings(preset="auto"), "send_midi": False}
+    job = {"preset": "auto", "no_midi": True}
     with running(file=wav(np.tile(audio, (6, 1))), **job) as session:
         updates = poll_until(session, lambda update: update.status.positions)
         updates += poll_until(session, lambda update: any(f.notes for f in update.frames))
@@ -106,13 +105,14 @@ def test_auto_finds_the_panning_while_times_and_ids_run_on(wav):
 
 
 def test_settings_act_on_the_running_engine_and_bad_ones_change_nothing(wav, osc):
-    with running(file=wav(np.tile(A3, (60, 1))), send_midi=False, osc=osc.address) as session:
+    with running(file=wav(np.tile(A3, (60, 1))), no_midi=True, osc=osc.address) as session:
         session.change(preset="duo")
         wait_for(lambda: [s[2] for s in list(osc.sources.values())] == [0], "a position in OSC")
         f0, level_db, *_ = next(iter(osc.sources.values()))
         assert f0 == pytest.approx(220, abs=2) and -30 < level_db < -10
         session.change(gate_db=-3)
         wait_for(lambda: not osc.sources, "the gate to close")
+        before = session.config
         for bad in [
             {"gate_db": 3},
             {"sensitivity": float("nan")},
@@ -121,27 +121,29 @@ def test_settings_act_on_the_running_engine_and_bad_ones_change_nothing(wav, osc
             {"monitor_solo": 2},
             {"monitor_pan": (0, 91)},
             {"monitor_gain_db": 40},
-            {"tuning": 440},
+            {"a4_hz": 44},
+            {"method": "klapuri"},
             {"gain": 1},
         ]:
             with pytest.raises(RtpitchError):
                 session.change(**bad)
-        assert session.poll().settings == Settings(preset="duo", gate_db=-3)
+        assert session.config == before
+        assert (before.preset_name, before.settings.gate_db) == ("duo", -3)
 
 
 def test_a_preset_that_the_method_refuses_is_taken_back(wav):
-    job = {"engine": {"method": "hansen-2015", "polyphony": 2}, "settings": Settings(preset="duo")}
-    with running(file=wav(np.tile(A3, (60, 1))), send_midi=False, **job) as session:
+    job = {"engine": {"method": "hansen-2015", "polyphony": 2}, "preset": "duo"}
+    with running(file=wav(np.tile(A3, (60, 1))), no_midi=True, **job) as session:
         session.change(preset="")
         poll_until(session, lambda update: "preset was not changed" in update.status.notice)
-        update = poll_until(session, lambda update: update.settings.preset == "duo")[-1]
+        update = poll_until(session, lambda update: session.config.preset_name == "duo")[-1]
     assert len(update.status.positions) == 2
 
 
 def test_pitch_is_back_within_200_ms_of_samples_that_are_not_numbers(wav):
     audio = A3.copy()
     audio[RATE // 4 : RATE // 2] = np.nan, -np.inf
-    with running(file=wav(audio), send_midi=False) as session:
+    with running(file=wav(audio), no_midi=True) as session:
         updates = poll_until(session, lambda update: update.finished)
     after = [frame for update in updates for frame in update.frames if frame.time > 0.7]
     assert [frame.sources[0].f0 for frame in after] == [pytest.approx(220, abs=1)] * 19
@@ -182,7 +184,7 @@ def test_it_runs_from_an_install_that_cannot_be_written_to(wav, tmp_path):
     for folder in [path for path in site.rglob("*") if path.is_dir()]:
         # Compiling everything again is slow, so all but live's own kernel start in the cache.
         compiled = source.parent / folder.relative_to(site) / "__pycache__"
-        if compiled.is_dir() and folder.name != "live":
+        if compiled.is_dir() and folder.name != "callback":
             name = UserWideCacheLocator.get_suitable_cache_subpath(str(folder / "any.py"))
             shutil.copytree(compiled, tmp_path / "cache/numba" / name)
         (folder / "__pycache__").touch()  # unlike permissions, this stops root too
@@ -196,7 +198,7 @@ def test_it_runs_from_an_install_that_cannot_be_written_to(wav, tmp_path):
     assert done.returncode == 0 and "A3" in done.stdout, done.stderr
     assert done.stderr.count("Compiling") == 1
     assert set(site.rglob("*")) == before
-    assert list(tmp_path.glob("cache/numba/live_*/*.nbi"))
+    assert list(tmp_path.glob("cache/numba/callback_*/*.nbi"))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from rtpitch import Position
 from rtpitch.live.callback.audio_callback import measure
 from rtpitch.live.callback.monitor import Monitor
-from rtpitch.live.link import Settings
+from rtpitch.parameters.table import Settings
 from rtpitch.presets import BUILT_IN
 from tests.support import RATE, tone
 

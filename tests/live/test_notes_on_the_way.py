@@ -7,7 +7,7 @@ import pytest
 from pythonosc.osc_bundle import OscBundle
 
 from rtpitch import Engine, Frame, Note, Source
-from rtpitch.live.callback.audio_callback import Listener
+from rtpitch.live.callback.audio_callback import AudioCallback
 from rtpitch.live.hub.osc_out import OscOut
 from rtpitch.live.ipc.messages import Resume
 from tests.live.stage import A3, ONE_NOTE
@@ -16,7 +16,7 @@ from tests.support import RATE
 
 def test_onsets_and_ids_run_on_from_one_engine_to_the_next():
     sent = []
-    listener = Listener(Engine(**ONE_NOTE), sent.append, Resume(seconds=60, last_id=7), None)
+    listener = AudioCallback(Engine(**ONE_NOTE), sent.append, Resume(seconds=60, last_id=7), None)
     for _ in range(2):
         listener(A3[: RATE * 3 // 10].astype(np.float32), None, False)
         listener.engine = Engine(**ONE_NOTE)

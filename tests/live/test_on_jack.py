@@ -12,7 +12,6 @@ from demos.benchmarks.midi_notes import notes_of
 from rtpitch import RtpitchError
 from rtpitch.evaluation.quartets import read_quartets
 from rtpitch.live.capture import capture
-from rtpitch.live.link import Settings
 from rtpitch.presets import BUILT_IN
 from rtpitch.training.notes import resampled
 from tests.live.stage import (
@@ -79,7 +78,7 @@ def test_one_channel_is_heard_monitored_in_both_ears_and_recorded(player, ear, t
             monitor=True,
             monitor_device="phones",
             record=tmp_path / "take",
-            settings=Settings(monitor_gain_db=-6),
+            monitor_gain_db=-6,
         ) as session,
     ):
         wait_for_note(ear)
@@ -98,7 +97,7 @@ def test_one_channel_is_heard_monitored_in_both_ears_and_recorded(player, ear, t
 
 
 def test_zeros_and_clipping_are_reported(player):
-    with running(device="player", send_midi=False) as session:
+    with running(device="player", no_midi=True) as session:
         poll_until(session, lambda update: "exact zeros" in update.status.notice)
         player.play(np.clip(20 * A3, -1, 1) * [1, 0.1], loop=True)
         poll_until(session, lambda update: update.status.clipped_samples > 1000)
@@ -135,7 +134,7 @@ def test_a_file_is_monitored_at_the_rate_of_the_output(server, tmp_path):
     soundfile.write(tmp_path / "a.wav", tone(220, 1, 22_050), 22_050)
     with Client("phones", inputs=2) as phones:
         job = {"file": tmp_path / "a.wav", "monitor": True, "monitor_device": "phones"}
-        with running(**job, send_midi=False) as session:
+        with running(**job, no_midi=True) as session:
             poll_until(session, lambda update: update.finished)
         heard = np.concatenate([block for _, block in phones.blocks])[:, 1]
     assert np.abs(np.fft.rfft(heard)).argmax() * RATE / len(heard) == pytest.approx(220, abs=1)

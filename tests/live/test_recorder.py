@@ -9,12 +9,12 @@ from rtpitch.live.ipc.channel import Gone, Inbox
 from rtpitch.live.ipc.messages import Gap
 from rtpitch.live.recorder import process as recorder
 from rtpitch.live.recorder.process import Recorder
-from rtpitch.midi.modes import MidiSettings
-from rtpitch.midi.performer import Part
+from rtpitch.midi.performer import Encoding
+from rtpitch.parameters.table import MidiSettings
 from rtpitch.tuning import Tuning
 from tests.live.stage import hop
 
-PART = Part(MidiSettings(), Tuning(), ())
+PART = Encoding(MidiSettings(), Tuning(), ())
 
 
 def add(take, numbers, **fields):

@@ -8,9 +8,10 @@ import numpy as np
 
 from rtpitch import Frame, Note, Source
 from rtpitch.midi.encoder import MidiEncoder
-from rtpitch.midi.modes import MidiSettings
+from rtpitch.parameters.table import PARAMETERS, MidiSettings
 
 HOP = 0.015
+MIDI_MODES = PARAMETERS["midi_mode"].choices
 
 
 def hz(key):

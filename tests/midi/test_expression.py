@@ -63,7 +63,7 @@ def test_snapping_does_not_flutter_between_two_semitones():
 
 @pytest.mark.parametrize("mode", ["mpe", "channels", "mono", "notes"])
 def test_a_snapped_glide_plays_the_scale(mode):
-    notes = play(line(glide(62, 74, 200)), snap="D minor", mode=mode).notes
+    notes = play(line(glide(62, 74, 200)), snap="D minor", midi_mode=mode).notes
     assert [set(note.pitches.values()) for note in notes] == [
         {key} for key in (62, 64, 65, 67, 69, 70, 72, 74)
     ]

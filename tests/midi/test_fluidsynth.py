@@ -12,7 +12,7 @@ from scipy import signal
 
 from rtpitch.files.write.midi import MidiWriter
 from rtpitch.files.write.protocol import Take
-from rtpitch.midi.modes import MidiSettings
+from rtpitch.parameters.table import MidiSettings
 from tests.midi.playing import HOP, frames, glide, hz, line, vibrato
 from tests.support import RATE, need
 
@@ -57,13 +57,13 @@ def cents_off(audio, keys):
 @pytest.mark.parametrize("mode", ["mpe", "channels", "mono"])
 def test_the_sound_follows_a_vibrato_and_a_glide_and_then_stops(render, mode):
     keys = vibrato(69.2, 40, 97) + glide(69.2, 70.8, 30, before=0)
-    audio = render(line(keys), mode=mode, pressure=False)
+    audio = render(line(keys), midi_mode=mode, pressure=False)
     assert np.percentile(cents_off(audio, keys), 95) < 5
     assert np.abs(audio[-RATE // 4 :]).max() < 1e-3 * np.abs(audio).max()
 
 
 def test_notes_of_a_chord_bend_apart_in_channels_mode_as_it_comes(render):
     rising, falling = glide(69, 70.5, 40), glide(64, 62.5, 40)
-    audio = render(line(rising), line(falling, id=2), mode="channels")
+    audio = render(line(rising), line(falling, id=2), midi_mode="channels")
     assert np.percentile(cents_off(audio, rising), 95) < 5
     assert np.percentile(cents_off(audio, falling), 95) < 10

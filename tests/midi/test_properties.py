@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from rtpitch import Frame, Note, Position
 from rtpitch.midi.encoder import MidiEncoder
-from rtpitch.midi.modes import MIDI_MODES, MidiSettings
-from tests.midi.playing import HOP, Listener, hz, line, play, vibrato
+from rtpitch.midi.modes import bend_semitones
+from rtpitch.parameters.table import MidiSettings
+from tests.midi.playing import HOP, MIDI_MODES, Listener, hz, line, play, vibrato
 
 CABLE_BYTES_A_HOP = 31_250 / 10 * HOP
 seeded = settings(max_examples=80, derandomize=True, deadline=None, database=None)
@@ -29,7 +30,7 @@ any_positions = st.lists(
 
 def any_settings(**fixed):
     fields = {
-        "mode": st.sampled_from(list(MIDI_MODES)),
+        "midi_mode": st.sampled_from(list(MIDI_MODES)),
         "bend_range": st.sampled_from([None, 1, 2, 12, 96]),
         "transpose": st.sampled_from([0, 0, -48, 5, 48]),
         "snap": st.sampled_from([None, None, "semitones", "Eb-blues"]),
@@ -92,25 +93,29 @@ def test_every_note_on_has_its_note_off(chosen, positions, ending, data):
 
 
 @seeded
-@given(any_settings(mode=st.sampled_from(["mpe", "channels", "mono"])), any_positions, st.data())
+@given(
+    any_settings(midi_mode=st.sampled_from(["mpe", "channels", "mono"])), any_positions, st.data()
+)
 def test_no_two_notes_share_a_bend_and_none_strays_onto_the_drums(chosen, positions, data):
     _, listener = perform(chosen, positions, data.draw(any_playing(positions)))
     uses = Counter((note.channel, hop) for note in listener.notes for hop in note.pitches)
     assert set(uses.values()) <= {1}
-    if chosen.mode != "mono" or all(position.channel != 10 for position in positions):
+    if chosen.midi_mode != "mono" or all(position.channel != 10 for position in positions):
         assert all(note.channel != 10 for note in listener.notes)
 
 
 @seeded
 @given(
     any_settings(
-        mode=st.sampled_from(["mpe", "channels", "mono"]), snap=st.none(), rate_limit=st.just(False)
+        midi_mode=st.sampled_from(["mpe", "channels", "mono"]),
+        snap=st.none(),
+        rate_limit=st.just(False),
     ),
     any_playing(scoops=False),
 )
 def test_key_plus_bend_is_the_measured_pitch(chosen, played):
     _, listener = perform(chosen, (), played)
-    half_a_step = chosen.bend_semitones / 8192 / 2
+    half_a_step = bend_semitones(chosen) / 8192 / 2
     for note in listener.notes:
         for hop, pitch in note.pitches.items():
             sounded = hz(pitch - chosen.transpose)

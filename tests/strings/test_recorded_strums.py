@@ -2,7 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-DEMO = Path(__file__).parents[3] / "demos" / "strings_accuracy.py"
+DEMO = Path(__file__).parents[2] / "demos" / "benchmarks" / "strings_accuracy.py"
 
 
 def test_strums_of_a_real_guitar_read_as_its_strings_do_alone(data):

@@ -1,7 +1,7 @@
 import pytest
 
 from rtpitch import RtpitchError
-from rtpitch.strings import parse_strings
+from rtpitch.strings.sets import parse_strings
 
 
 @pytest.mark.parametrize(

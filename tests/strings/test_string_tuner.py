@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from rtpitch import RtpitchError
-from rtpitch.strings import StringTuner, parse_strings
+from rtpitch.strings.sets import parse_strings
+from rtpitch.strings.tuner import StringTuner
 from rtpitch.tuning import Tuning
 
 RATE = 16_000

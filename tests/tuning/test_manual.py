@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from rtpitch.presets import BUILT_IN, load_preset
-from rtpitch.strings import STRING_SETS
+from rtpitch.strings.sets import STRING_SETS
 from rtpitch.tuning import INSTRUMENTS, NAME_STYLES, Tuning, load_scala
 
 DOCS = Path(__file__).parents[2] / "docs"

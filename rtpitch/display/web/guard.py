@@ -5,7 +5,7 @@ import secrets
 import socket
 from collections.abc import Iterator
 
-import ifaddr
+import psutil
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 from yarl import URL
@@ -43,10 +43,10 @@ def make_guard(token: str | None) -> Middleware:
 
 def lan_addresses() -> Iterator[str]:
     """Yield the IPv4 addresses that a tablet might reach this machine at."""
-    for adapter in ifaddr.get_adapters():
-        for entry in adapter.ips:
-            if isinstance(entry.ip, str) and not entry.ip.startswith(("127.", "169.254.")):
-                yield entry.ip
+    for entries in psutil.net_if_addrs().values():
+        for family, address, *_ in entries:
+            if family == socket.AF_INET and not address.startswith(("127.", "169.254.")):
+                yield address
 
 
 def _is_our_host(header: str, *, lan: bool) -> bool:

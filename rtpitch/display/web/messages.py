@@ -6,9 +6,10 @@ from dataclasses import asdict
 from functools import lru_cache
 
 from rtpitch.common.errors import RtpitchError, printable
-from rtpitch.display.controls import RANGES, Controls
+from rtpitch.display.controls import CONTROLS, Controls
 from rtpitch.display.model import Snapshot
 from rtpitch.display.rows import IN_TUNE_CENTS, LABELLED_CENTS, Row, needle_at
+from rtpitch.parameters.table import PARAMETERS
 from rtpitch.tuning import INSTRUMENTS, Tuning, note_name
 
 _TICK_CENTS = sorted({*range(-50, 51, 5), *LABELLED_CENTS})
@@ -24,10 +25,11 @@ def setup_message(controls: Controls) -> str:
     return _encode(
         "setup",
         choices=controls.choices(),
-        ranges=RANGES,
+        controls=list(map(_control, CONTROLS)),
+        monitoring=controls.link.config.settings.monitor,
         ticks=ticks,
         zone=needle_at(IN_TUNE_CENTS),
-        keys=_trace_keys(controls.settings.tuning),
+        keys=_trace_keys(controls.link.config.tuning),
     )
 
 
@@ -57,7 +59,7 @@ def obey(text: str | bytes, controls: Controls) -> str:
     try:
         name, value = _parse(text)
         if name == "panic":
-            controls.panic()
+            controls.link.panic()
             return _encode("reply", text="Every note was released.")
         controls.set(name, value)
     except RtpitchError as error:
@@ -75,6 +77,12 @@ def _parse(text: str | bytes) -> tuple[str, object]:
             if not others:
                 return name, value
     raise RtpitchError('that is not a control message; send {"control": "a4_hz", "value": 442}')
+
+
+def _control(name: str) -> dict[str, object]:
+    entry = PARAMETERS[name]
+    about = {"name": name, "group": entry.group, "unit": entry.unit, "range": entry.range}
+    return about | CONTROLS[name]._asdict() | {"switch": entry.kind is bool}
 
 
 def _row(row: Row | None) -> dict[str, object] | None:

@@ -14,10 +14,10 @@ from aiohttp import web
 
 from rtpitch.common.errors import RtpitchError
 from rtpitch.display.model import REFRESH_SECONDS, TunerModel
-from rtpitch.display.options import DEFAULT_PORT, DisplayOptions
 from rtpitch.display.plain import StatusLog
 from rtpitch.display.web.guard import SAFE_HEADERS, lan_addresses, make_guard
 from rtpitch.display.web.viewers import Viewers
+from rtpitch.parameters.table import DEFAULT_PORT, TunerSettings
 
 _EVERY_ADDRESS = "0.0.0.0"
 # Spelt out, because some systems' own tables have the wrong type for scripts.
@@ -29,11 +29,11 @@ _TYPES = {
 }
 
 
-def run_web(model: TunerModel, options: DisplayOptions) -> None:
+def run_web(model: TunerModel, options: TunerSettings) -> None:
     asyncio.run(_serve(model, options))
 
 
-async def _serve(model: TunerModel, options: DisplayOptions) -> None:
+async def _serve(model: TunerModel, options: TunerSettings) -> None:
     token = secrets.token_urlsafe(12) if options.lan else None
     path = f"/{token}/" if token else "/"
     viewers, log = Viewers(model.controls), StatusLog()
@@ -77,7 +77,7 @@ def _make_app(viewers: Viewers, token: str | None, path: str) -> web.Application
     return app
 
 
-async def _listen(runner: web.AppRunner, options: DisplayOptions) -> int:
+async def _listen(runner: web.AppRunner, options: TunerSettings) -> int:
     host = _EVERY_ADDRESS if options.lan else "127.0.0.1"
     for port in (DEFAULT_PORT, 0) if options.port is None else (options.port,):
         try:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from rtpitch.files.read.decoding import Block
 from rtpitch.frames import Frame
-from rtpitch.midi.modes import MidiSettings
+from rtpitch.parameters.table import MidiSettings
 from rtpitch.positions import Position
 from rtpitch.tuning import Tuning
 

@@ -1,1 +1,1 @@
-"""The process that owns the input, outside its callback. It may block, and is replaced if it fails."""
+"""The process that owns the input, but for its callback. It may block, fail and be replaced."""

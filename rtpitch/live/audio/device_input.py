@@ -6,8 +6,8 @@ from typing import Any
 
 from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError
-from rtpitch.config import Job
-from rtpitch.live.audio.inputs import Block, Callback, block_size
+from rtpitch.files.read.decoding import Block
+from rtpitch.live.audio.inputs import Callback, block_size
 from rtpitch.live.ipc.messages import Opened
 from rtpitch.live.system.devices import (
     Device,
@@ -18,6 +18,7 @@ from rtpitch.live.system.devices import (
     portaudio,
 )
 from rtpitch.live.system.jack_watch import JackWatch
+from rtpitch.parameters.table import Settings
 
 _USUAL_RATE = 48_000  # for devices whose own rate the engine does not take
 
@@ -55,11 +56,13 @@ class DeviceStream:
 
 
 class DeviceInput:
-    def __init__(self, job: Job, known: Device | None = None) -> None:
+    def __init__(self, settings: Settings, known: Device | None = None) -> None:
         devices = list_devices()
-        self._device = device = find_input(known or job.device, devices)
-        self._output = find_output(job.monitor_device, devices, device) if job.monitor else None
-        self._columns = [number - 1 for number in choose_channels(job.channels, device)]
+        self._device = device = find_input(known or settings.device, devices)
+        self._output = (
+            find_output(settings.monitor_device, devices, device) if settings.monitor else None
+        )
+        self._columns = [number - 1 for number in choose_channels(settings.channels, device)]
         self._stream = DeviceStream()
         usable = limits.MIN_SAMPLE_RATE <= device.sample_rate <= limits.MAX_SAMPLE_RATE
         rate = device.sample_rate if usable else _USUAL_RATE

@@ -1,5 +1,6 @@
 """A file as the input, played in real time. Only a monitor output needs PortAudio."""
 
+import itertools
 import queue
 import threading
 import time
@@ -9,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from rtpitch.config import Job
+from rtpitch.common.errors import describe
+from rtpitch.config import Config
 from rtpitch.files.read.audio import open_audio
+from rtpitch.files.read.decoding import Block
 from rtpitch.live.audio.device_input import DeviceStream
-from rtpitch.live.audio.inputs import Block, Callback, block_size
-from rtpitch.live.ipc.child import describe
+from rtpitch.live.audio.inputs import Callback, block_size
 from rtpitch.live.ipc.messages import Opened
 from rtpitch.live.system.devices import find_output, list_devices
 
@@ -23,14 +25,16 @@ _CATCH_UP_SECONDS = 0.5  # a clock that is later than this starts afresh
 
 
 class FileInput:
-    def __init__(self, path: Path, job: Job, skip_seconds: float) -> None:
+    def __init__(self, path: Path, config: Config, skip_seconds: float) -> None:
+        settings, self._hurried = config.settings, config.hurried
         self._files = ExitStack()  # never closed: the reader may be stuck in it to the end
-        self._audio = self._files.enter_context(open_audio(path, job.channels))
+        self._audio = self._files.enter_context(open_audio(path, settings.channels))
         self._output = (
-            find_output(job.monitor_device, list_devices(), None) if job.monitor else None
+            find_output(settings.monitor_device, list_devices(), None) if settings.monitor else None
         )
         self._stream = DeviceStream()
         rate, blocks = self._audio.sample_rate, self._audio.blocks()
+        blocks = itertools.cycle(blocks) if config.looped else blocks
         if self._output and self._output.sample_rate != rate:
             from rtpitch.files.read.ffmpeg import change_rate
 
@@ -38,7 +42,7 @@ class FileInput:
             rate = self._output.sample_rate
         self.opened = Opened(path.name, rate, self._audio.channels, None, (*self._audio.warnings,))
         self._audio.warnings.clear()
-        self._size = block_size(rate, monitor=job.monitor)
+        self._size = block_size(rate, monitor=settings.monitor)
         self._silence = np.zeros((self._size, self._audio.channels), np.float32)
         self._ahead: queue.Queue[Block | None] = queue.Queue(_READ_AHEAD_BLOCKS)
         self._over = threading.Event()
@@ -49,7 +53,7 @@ class FileInput:
     def running(self, callback: Callback, at_end: Callable[[list[str]], None]) -> Iterator[None]:
         def play(out: Block | None, dropped: bool) -> None:
             try:
-                block = self._ahead.get(out is None, _PATIENCE_SECONDS)
+                block = self._ahead.get(out is None, None if self._hurried else _PATIENCE_SECONDS)
             except queue.Empty:
                 block, dropped = self._silence, True
             if block is None:
@@ -94,7 +98,7 @@ class FileInput:
     def _tick(self, play: Callable[[None, bool], None]) -> None:
         period, due = self._size / self.opened.sample_rate, time.perf_counter()
         while not self._over.is_set():
-            due += period
+            due += 0 if self._hurried else period
             if (early := due - time.perf_counter()) > 0:
                 time.sleep(early)
             elif early < -_CATCH_UP_SECONDS:

@@ -4,13 +4,9 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
 from rtpitch.common import limits
+from rtpitch.files.read.decoding import Block
 from rtpitch.live.ipc.messages import Opened
-
-Block = NDArray[np.float32]  # (sample, channel)
 
 
 class Callback(Protocol):

@@ -12,18 +12,13 @@ def loading_kernels(on_compile: Callable[[], None]) -> Iterator[None]:
     """Import and build the engine in this block. It calls back if the cache will not do."""
     gc.disable()
     _import_numba_without_scipy()
-    from numba.core import event
+    from rtpitch.dsp.jit import watching_compiles
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: event.Event) -> None:
-            gc.enable()  # compiling makes much garbage
-            if started.data["dispatcher"].py_func.__module__.startswith("rtpitch"):
-                on_compile()
+    def announce(name: str) -> None:
+        gc.enable()  # compiling makes much garbage
+        on_compile()
 
-        def on_end(self, ended: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
+    with watching_compiles(announce):
         yield
     gc.freeze()  # a full collection of what Numba has loaded would take several hops
     gc.enable()

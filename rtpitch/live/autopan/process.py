@@ -4,23 +4,23 @@ import os
 from collections.abc import Iterator
 
 from rtpitch.live.ipc.channel import Channel, Inbox
-from rtpitch.live.ipc.messages import Heard
+from rtpitch.live.ipc.messages import Hop
 
 
 def run(hub: Channel, inbox: Inbox, job: object) -> None:
     """Answer with a verdict and the positions."""
     if hasattr(os, "nice"):
         os.nice(10)
-    if not isinstance(first := inbox.take()[1], Heard):
+    if not isinstance(first := inbox.take()[1], Hop):
         return
     # Imported only now, so as not to slow the engine's start.
     from rtpitch.calibration.listening import first_sound
     from rtpitch.calibration.panning import find_panning
-    from rtpitch.live.audio.inputs import Block
+    from rtpitch.files.read.decoding import Block
 
     def blocks() -> Iterator[Block]:
-        while isinstance(heard := inbox.take()[1], Heard) and heard.form == first.form:
-            yield heard.audio()
+        while isinstance(hop := inbox.take()[1], Hop) and hop.form == first.form:
+            yield hop.audio()
 
     found = find_panning(first_sound(blocks(), first.sample_rate), first.sample_rate)
     hub.send((found.verdict, found.positions))

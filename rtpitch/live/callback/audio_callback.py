@@ -6,13 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rtpitch.common.errors import describe
 from rtpitch.dsp.jit import Doubles, Floats, kernel
 from rtpitch.engine import Engine
 from rtpitch.frames import Frame, shifted
-from rtpitch.live.audio.inputs import Block
 from rtpitch.live.callback.monitor import Monitor
-from rtpitch.live.ipc.child import Failed, describe
-from rtpitch.live.ipc.messages import Ended, Heard, Resume
+from rtpitch.live.ipc.messages import Ended, Failed, Hop, Resume
 
 _CLIPPING = 32767 / 32768  # the most that a 16-bit converter gives
 
@@ -32,8 +31,8 @@ def measure(block: Floats, peaks: Doubles) -> tuple[int, int]:
     return clipped, bad
 
 
-class Listener:
-    """Sends a `Heard` for every hop, and at last `Ended` or `Failed`.
+class AudioCallback:
+    """Sends a `Hop` for every hop, and at last `Ended` or `Failed`.
 
     Another thread may set `engine` at any time; times and ids run on from one to the next.
     """
@@ -53,7 +52,7 @@ class Listener:
         self._busy_seconds = 0.0
         measure(np.zeros((1, engine.channels), np.float32), self._peaks)  # compiles
 
-    def __call__(self, block: Block, monitor: Block | None, dropped: bool) -> None:
+    def __call__(self, block: Floats, monitor: Floats | None, dropped: bool) -> None:
         try:
             if monitor is not None:
                 monitor.fill(0)
@@ -70,7 +69,7 @@ class Listener:
                 self._report((), time.perf_counter())
             self._send(Ended(tuple(remarks)))
 
-    def _hear(self, block: Block, monitor: Block | None, dropped: bool) -> None:
+    def _hear(self, block: Floats, monitor: Floats | None, dropped: bool) -> None:
         arrived = time.perf_counter()
         if (engine := self.engine) is not self._in_use:
             self._in_use, self._origin, self._id_offset = engine, self._samples, self._last_id + 1
@@ -99,7 +98,7 @@ class Listener:
 
     def _report(self, frames: tuple[Frame, ...], arrived: float) -> None:
         rate = self._in_use.sample_rate
-        heard = Heard(
+        hop = Hop(
             frames,
             self._in_use.positions,
             b"".join(self._pending),
@@ -112,7 +111,7 @@ class Listener:
             arrived,
             self._busy_seconds,
         )
-        self._send(heard)
+        self._send(hop)
         self._pending.clear()
         self._peaks.fill(0)
         self._clipped = self._bad = self._dropouts = 0

@@ -1,10 +1,12 @@
 """Pass the input on to headphones, with gain, mute, and one position alone or moved."""
 
+from typing import Any
+
 import numpy as np
 
+from rtpitch.dsp.jit import Floats
 from rtpitch.dsp.unmixing import Remix, make_remix
-from rtpitch.live.audio.inputs import Block
-from rtpitch.live.link import Settings
+from rtpitch.parameters.table import MonitorSettings
 from rtpitch.positions import Position
 
 
@@ -18,15 +20,16 @@ class Monitor:
         self._wanted_remix: Remix | None = None
         self._layout: object = None
 
-    def configure(self, settings: Settings, positions: tuple[Position, ...]) -> None:
+    def configure(self, settings: MonitorSettings, positions: tuple[Position, ...]) -> None:
         layout = positions, settings.monitor_solo, settings.monitor_pan
         if layout != self._layout:
             gains = _gains_by_position(*layout)
             remix = None if gains is None else make_remix(positions, gains, self._sample_rate)
             self._layout, self._wanted_remix = layout, remix
-        self._wanted_gain = 0.0 if settings.monitor_muted else 10 ** (settings.monitor_gain_db / 20)
+        gain = 10 ** ((settings.monitor_gain_db or 0) / 20)
+        self._wanted_gain = 0.0 if settings.monitor_muted else gain
 
-    def process(self, block: Block, out: Block) -> None:
+    def process(self, block: Floats, out: Floats) -> None:
         if not self._gain:
             self._remix = self._wanted_remix
         # A change of gain takes a block, and a change of remix goes by way of silence: no clicks.
@@ -45,7 +48,7 @@ class Monitor:
 
 
 def _gains_by_position(
-    positions: tuple[Position, ...], solo: int | None, pan: tuple[int, float] | None
+    positions: tuple[Position, ...], solo: Any, pan: Any
 ) -> list[tuple[float, float]] | None:
     """Return each position's gain in the two ears, or None to leave the input as it is."""
     # With `auto`, a position may be named before it has been found.

@@ -1,12 +1,12 @@
 """The hub's handle on the process that finds the panning."""
 
 from rtpitch.live.ipc.channel import Deliver
-from rtpitch.live.ipc.child import Child, Failed
-from rtpitch.live.ipc.messages import Heard
+from rtpitch.live.ipc.child import Child
+from rtpitch.live.ipc.messages import Failed, Hop
 from rtpitch.positions import Position
 
 
-class PanFinder:
+class AutopanClient:
     def __init__(self, deliver: Deliver) -> None:
         self.child: Child | None = None
         self.found: tuple[Position, ...] = ()
@@ -23,9 +23,9 @@ class PanFinder:
             if wanted:
                 self.child = Child("rtpitch.live.autopan.process:run", (), self._deliver)
 
-    def add(self, heard: Heard) -> None:
+    def add(self, hop: Hop) -> None:
         if self.child:
-            self.child.send(heard)
+            self.child.send(hop)
 
     def take(self, message: object) -> str:
         """Follow what `child` says, and return the news for the player."""

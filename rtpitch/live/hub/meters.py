@@ -3,7 +3,7 @@
 import math
 
 from rtpitch.common import limits
-from rtpitch.live.ipc.messages import Heard
+from rtpitch.live.ipc.messages import Hop
 
 _LOAD_SECONDS = 1.0
 _WINDOW_SECONDS = 1.0
@@ -25,28 +25,28 @@ class Meters:
     def only_zeros(self) -> bool:
         return self._end - self._last_sound >= _ZEROS_SECONDS
 
-    def add(self, heard: Heard) -> None:
-        self.peaks_db = tuple(20 * math.log10(max(peak, _FLOOR)) for peak in heard.peaks)
-        self.clipped_samples += heard.clipped_samples
-        self.bad_samples += heard.bad_samples
+    def add(self, hop: Hop) -> None:
+        self.peaks_db = tuple(20 * math.log10(max(peak, _FLOOR)) for peak in hop.peaks)
+        self.clipped_samples += hop.clipped_samples
+        self.bad_samples += hop.bad_samples
         # A gap is what we lost ourselves, by falling behind the audio process.
-        dropouts = heard.dropouts + (heard.start - self._end > limits.HOP_SECONDS / 2)
+        dropouts = hop.dropouts + (hop.start - self._end > limits.HOP_SECONDS / 2)
         self.dropouts += dropouts
         self._excused = 2 if dropouts else self._excused
-        self.dsp_load += (heard.busy_seconds - self.dsp_load * heard.seconds) / _LOAD_SECONDS
-        self._end = heard.end
-        if any(heard.peaks) or heard.bad_samples:
-            self._last_sound = heard.end
-        self._follow_clock(heard)
+        self.dsp_load += (hop.busy_seconds - self.dsp_load * hop.seconds) / _LOAD_SECONDS
+        self._end = hop.end
+        if any(hop.peaks) or hop.bad_samples:
+            self._last_sound = hop.end
+        self._follow_clock(hop)
 
-    def _follow_clock(self, heard: Heard) -> None:
+    def _follow_clock(self, hop: Hop) -> None:
         """Drivers can drop audio and not say so. Then the samples fall behind the clock for good.
 
         A late callback catches up again, so only the least lag in each window counts.
         """
-        self._least_lag = min(self._least_lag, heard.arrived - heard.end)
-        if heard.end - self._window_start >= _WINDOW_SECONDS:
+        self._least_lag = min(self._least_lag, hop.arrived - hop.end)
+        if hop.end - self._window_start >= _WINDOW_SECONDS:
             slipped = self._least_lag - self._earlier_lag > _SLIP_SECONDS
             self.dropouts += slipped and not self._excused
             self._earlier_lag, self._least_lag = self._least_lag, math.inf
-            self._window_start, self._excused = heard.end, max(self._excused - 1, 0)
+            self._window_start, self._excused = hop.end, max(self._excused - 1, 0)

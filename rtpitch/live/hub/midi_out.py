@@ -2,15 +2,15 @@
 
 import math
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 
 from rtpitch.common.errors import RtpitchError
-from rtpitch.config import Job
 from rtpitch.frames import Frame
 from rtpitch.live.system.jack_watch import JackWatch
 from rtpitch.midi.messages import Message
-from rtpitch.midi.performer import Part, Performer
+from rtpitch.midi.performer import Encoding, Performer
 from rtpitch.midi.ports import ALL_NOTES_OFF, CLIENT_NAME, MidiPort
+from rtpitch.parameters.table import OutputSettings
 
 _CHECK_SECONDS = 0.25
 _RETRY_SECONDS = 1.0
@@ -22,20 +22,20 @@ _abandoned: list[object] = []  # kept to the process's end: a frozen server woul
 class MidiOut:
     """Without any MIDI system it does nothing, and `warning` says why."""
 
-    def __init__(self, job: Job, part: Part) -> None:
-        self.performer = Performer(part)
+    def __init__(self, settings: OutputSettings, encoding: Encoding) -> None:
+        self.performer = Performer(encoding)
         self.warning = self.trouble = ""
         self.listeners: frozenset[str] = frozenset()
         """The ports that we know to be playing our notes."""
-        self._wanted, self._api = job.midi_port, job.midi_api
+        self._wanted, self._api = settings.midi_port, settings.midi_api
         self._port: MidiPort | None = None
         self._watch: JackWatch | None = None
         self._check_at = self._last_note = math.inf
         try:
-            if job.send_midi:
+            if not settings.no_midi:
                 self._open()
         except RtpitchError as error:
-            if job.midi_port is not None or job.midi_api is not None:
+            if settings.midi_port is not None or settings.midi_api is not None:
                 raise
             self.warning = f"No MIDI: {error}. The tuner still works."
 
@@ -43,8 +43,8 @@ class MidiOut:
     def name(self) -> str | None:
         return self._port.name if self._port and not self.trouble else None
 
-    def change(self, part: Part) -> None:
-        self._send(self.performer.change(part))
+    def change(self, encoding: Encoding) -> None:
+        self._send(self.performer.change(encoding))
 
     def play(self, frame: Frame) -> None:
         if frame.notes:
@@ -122,13 +122,3 @@ class MidiOut:
             if part:
                 part.close()
         self._port = self._watch = None
-
-
-def silence(ports: frozenset[str], api: str | None) -> None:
-    """End the notes of a session that was killed before it could."""
-    for name in ports:
-        with suppress(RtpitchError), MidiPort(name, api) as port:
-            port.send(ALL_NOTES_OFF)
-            if port.api == "jack":
-                with closing(JackWatch()) as watch:
-                    watch.wait_for_delivery()

@@ -5,17 +5,17 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rtpitch.config import Job
-from rtpitch.live.hub.autopan_client import PanFinder
+from rtpitch.config import Config
+from rtpitch.live.hub.autopan_client import AutopanClient
 from rtpitch.live.hub.meters import Meters
 from rtpitch.live.hub.midi_out import MidiOut
 from rtpitch.live.hub.notices import Notices
-from rtpitch.live.hub.recorder_client import Recording
+from rtpitch.live.hub.recorder_client import RecorderClient
 from rtpitch.live.hub.supervisor import Supervisor
 from rtpitch.live.ipc.channel import Channel, Gone, Inbox
-from rtpitch.live.ipc.messages import Controls, Ended, Heard, Opened, Panic, Refused, Report
-from rtpitch.live.link import AUTO, Status
-from rtpitch.midi.performer import make_part
+from rtpitch.live.ipc.messages import Ended, Hop, Opened, Panic, Refused, Report
+from rtpitch.live.link import Status
+from rtpitch.midi.performer import encoding_of
 from rtpitch.positions import Position
 
 if TYPE_CHECKING:
@@ -26,11 +26,13 @@ _STALE_SECONDS = 0.5  # notes older than this are past playing
 _ZEROS = "The input is exact zeros: check its cable, its mute, and the microphone permission."
 
 
-def run(parent: Channel, inbox: Inbox, orders: tuple[Job, Controls]) -> None:
+def run(parent: Channel, inbox: Inbox, config: Config) -> None:
+    if config.hurried:
+        parent.keep_all()
     remarks: list[str] = []
     try:
         with ExitStack() as stack:
-            Hub(parent, inbox, *orders, stack, remarks).run()
+            Hub(parent, inbox, config, stack, remarks).run()
     finally:
         parent.send(Ended(tuple(remarks)))
 
@@ -40,31 +42,30 @@ class Hub:
         self,
         parent: Channel,
         inbox: Inbox,
-        job: Job,
-        controls: Controls,
+        config: Config,
         stack: ExitStack,
         remarks: list[str],
     ) -> None:
-        self._parent, self._inbox, self._job, self._controls = parent, inbox, job, controls
+        self._parent, self._inbox, self._config = parent, inbox, config
         self._remarks, self._notices, self._meters = remarks, Notices(), Meters()
-        self._part = make_part(job.midi, controls.settings, controls.positions)
+        self._encoding = encoding_of(config, config.positions)
         self._flowing = self._over = False
         # They are closed in the opposite order: the notes end before anything can be slow.
-        self._recording = Recording(job.record, inbox.deliver)
+        self._recording = RecorderClient(config.settings.record, inbox.deliver)
         stack.callback(
             lambda: remarks.extend(self._notices.unseen() + self._recording.close(inbox))
         )
-        self._pan = stack.enter_context(closing(PanFinder(inbox.deliver)))
-        self._audio = stack.enter_context(closing(Supervisor(job, controls, inbox.deliver)))
-        self._midi = stack.enter_context(closing(MidiOut(job, self._part)))
+        self._pan = stack.enter_context(closing(AutopanClient(inbox.deliver)))
+        self._audio = stack.enter_context(closing(Supervisor(config, inbox.deliver)))
+        self._midi = stack.enter_context(closing(MidiOut(config.settings, self._encoding)))
         self._osc: OscOut | None = None
-        if job.osc:
-            from rtpitch.live.hub import osc_out as osc
+        if address := config.settings.osc:
+            from rtpitch.live.hub import osc_out
 
-            self._osc = stack.enter_context(closing(osc.OscOut(*job.osc)))
+            self._osc = stack.enter_context(closing(osc_out.OscOut(*address)))
         self._notices.post(self._midi.warning)
         self._notices.post(self._midi.performer.notice if self._midi.name else "")
-        self._pan.want(controls.settings.preset == AUTO)
+        self._pan.want(config.auto)
 
     def run(self) -> None:
         while not self._over:
@@ -77,33 +78,33 @@ class Hub:
                 self._notices.post(self._recording.take(message))
             elif sender and sender is self._pan.child:
                 self._notices.post(self._pan.take(message))
-                self._control(self._controls)
+                self._configure(self._config)
             self._watch()
-            self._report(message if isinstance(message, Heard) else None)
+            self._report(message if isinstance(message, Hop) else None)
 
     def _obey(self, message: object) -> None:
         match message:
-            case Controls():
-                self._control(message)
+            case Config():
+                self._configure(message)
             case Panic():
                 self._midi.panic()
             case Gone():
                 self._over = True
 
-    def _control(self, controls: Controls) -> None:
-        self._controls, auto = controls, controls.settings.preset == AUTO
-        self._pan.want(auto)
-        self._audio.control(replace(controls, positions=self._pan.found) if auto else controls)
-        self._change_part(self._part.positions)
+    def _configure(self, config: Config) -> None:
+        self._config = config
+        self._pan.want(config.auto)
+        self._audio.configure(replace(config, positions=self._pan.found) if config.auto else config)
+        self._change_encoding(self._encoding.positions)
 
-    def _change_part(self, positions: tuple[Position, ...]) -> None:
-        self._part = make_part(self._job.midi, self._controls.settings, positions)
-        self._midi.change(self._part)
+    def _change_encoding(self, positions: tuple[Position, ...]) -> None:
+        self._encoding = encoding_of(self._config, positions)
+        self._midi.change(self._encoding)
 
     def _follow_audio(self, message: object) -> None:
         self._audio.take(message)
         match message:
-            case Heard():
+            case Hop():
                 self._play(message)
             case Opened(warnings=warnings):
                 for warning in warnings:
@@ -116,20 +117,20 @@ class Hub:
                 self._remarks += (f"warning: {remark}" for remark in remarks)
                 self._over = True
 
-    def _play(self, heard: Heard) -> None:
-        if heard.positions != self._part.positions:
-            self._change_part(heard.positions)
-        if not self._flowing and heard.start:
+    def _play(self, hop: Hop) -> None:
+        if hop.positions != self._encoding.positions:
+            self._change_encoding(hop.positions)
+        if not self._flowing and hop.start:
             self._midi.restart()
         self._flowing = True
-        if time.perf_counter() - heard.arrived < _STALE_SECONDS:
-            for frame in heard.frames:
+        if time.perf_counter() - hop.arrived < _STALE_SECONDS:
+            for frame in hop.frames:
                 self._midi.play(frame)
                 if self._osc:
                     self._osc.play(frame)
-        self._meters.add(heard)
-        self._recording.add(heard, self._part, self._controls.settings.tuning)
-        self._pan.add(heard)
+        self._meters.add(hop)
+        self._recording.add(hop, self._encoding, self._config.tuning)
+        self._pan.add(hop)
 
     def _watch(self) -> None:
         if self._inbox.empty():  # otherwise it may be we who are late
@@ -142,7 +143,7 @@ class Hub:
         self._midi.watch()
         self._over |= self._audio.is_overdue()
 
-    def _report(self, heard: Heard | None) -> None:
+    def _report(self, hop: Hop | None) -> None:
         meters, opened = self._meters, self._audio.opened
         notice = self._audio.trouble
         if self._flowing:
@@ -153,14 +154,14 @@ class Hub:
             running=self._flowing,
             input_name=opened.name,
             sample_rate=opened.sample_rate,
-            positions=self._part.positions,
+            positions=self._encoding.positions,
             peaks_db=meters.peaks_db,
             clipped_samples=meters.clipped_samples,
             bad_samples=meters.bad_samples,
             dropouts=meters.dropouts,
             dsp_load=meters.dsp_load,
             midi_port=self._midi.name,
-            monitoring=self._job.monitor,
+            delay=opened.delay,
             notice=notice,
         )
-        self._parent.send(Report(status, heard, self._midi.listeners))
+        self._parent.send(Report(status, hop, self._midi.listeners))

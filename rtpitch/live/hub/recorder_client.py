@@ -5,16 +5,16 @@ from pathlib import Path
 
 from rtpitch.common.errors import RtpitchError
 from rtpitch.live.ipc.channel import Deliver, Gone, Inbox
-from rtpitch.live.ipc.child import Child, Failed
-from rtpitch.live.ipc.messages import Gap, Heard, NewTake
-from rtpitch.midi.performer import Part
+from rtpitch.live.ipc.child import Child
+from rtpitch.live.ipc.messages import Failed, Gap, Hop, NewTake
+from rtpitch.midi.performer import Encoding
 from rtpitch.tuning import Tuning
 
 _DISK_BACKLOG = 2000  # hops: a disk may stall for 30 s before anything is lost
 _DISK_SECONDS = 6.0  # to finish writing at the end
 
 
-class Recording:
+class RecorderClient:
     """Does nothing without a path."""
 
     def __init__(self, path: Path | None, deliver: Deliver) -> None:
@@ -25,9 +25,9 @@ class Recording:
         self._takes: list[str] = []
         self._lost_seconds = 0.0
 
-    def add(self, heard: Heard, part: Part, tuning: Tuning) -> None:
+    def add(self, hop: Hop, encoding: Encoding, tuning: Tuning) -> None:
         if self.child:
-            self.child.send((heard, part, tuning))
+            self.child.send((hop, encoding, tuning))
 
     def take(self, message: object) -> str:
         """Follow what `child` says, and return any news for the player."""

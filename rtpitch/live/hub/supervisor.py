@@ -5,10 +5,10 @@ import time
 from collections import deque
 
 from rtpitch.common.errors import RtpitchError
-from rtpitch.config import Job
+from rtpitch.config import Config
 from rtpitch.live.ipc.channel import Deliver, Gone
-from rtpitch.live.ipc.child import Child, Failed
-from rtpitch.live.ipc.messages import Compiling, Controls, Heard, Lost, Opened, Resume
+from rtpitch.live.ipc.child import Child
+from rtpitch.live.ipc.messages import Compiling, Failed, Hop, Lost, Opened, Resume
 
 STALL_SECONDS = 0.3  # without audio; then the notes are released
 _DEAD_SECONDS = 4.0  # then the process is replaced
@@ -21,8 +21,8 @@ _CRASHES, _CRASH_SECONDS = 3, 60.0  # this many in this time, and trying again i
 class Supervisor:
     """Before the first sound every fault is an error. After it, the show goes on if it can."""
 
-    def __init__(self, job: Job, controls: Controls, deliver: Deliver) -> None:
-        self._job, self._controls, self._deliver = job, controls, deliver
+    def __init__(self, config: Config, deliver: Deliver) -> None:
+        self._config, self._deliver = config, deliver
         self.opened = Opened("", 0, 0, None)
         self.trouble = ""
         """Why there is no audio, if that needs saying."""
@@ -32,16 +32,16 @@ class Supervisor:
         self._stalls_at = self._dies_at = self._retry_at = math.inf
         self.child: Child | None = self._start()
 
-    def control(self, controls: Controls) -> None:
-        self._controls = controls
+    def configure(self, config: Config) -> None:
+        self._config = config
         if self.child:
-            self.child.send(controls)
+            self.child.send(config)
 
     def take(self, message: object) -> None:
         """Follow what `child` says."""
         now = time.monotonic()
         match message:
-            case Heard():
+            case Hop():
                 self.trouble, self._first_heard = "", min(self._first_heard, now)
                 self._stalls_at, self._dies_at = now + STALL_SECONDS, now + _DEAD_SECONDS
                 ids = (source.id for frame in message.frames for source in frame.sources)
@@ -68,8 +68,8 @@ class Supervisor:
             self._retry_at, self.child = math.inf, self._start()
 
     def is_overdue(self) -> bool:
-        """Samples count the job's duration, but the clock must while there are none."""
-        end = self._first_heard + (self._job.seconds or math.inf)
+        """Samples count the duration, but the clock must while there are none."""
+        end = self._first_heard + (self._config.settings.duration or math.inf)
         return bool(self.trouble) and time.monotonic() >= end
 
     def close(self) -> None:
@@ -79,8 +79,7 @@ class Supervisor:
 
     def _start(self) -> Child:
         resume = Resume(self._seconds, self._last_id, self.opened.device)
-        orders = self._job, self._controls, resume
-        return Child("rtpitch.live.audio.process:run", orders, self._deliver)
+        return Child("rtpitch.live.audio.process:run", (self._config, resume), self._deliver)
 
     def _lose(self, reason: str) -> None:
         if self._first_heard == math.inf:

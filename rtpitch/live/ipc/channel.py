@@ -38,6 +38,10 @@ class Channel:
         if self._wake.empty():
             self._wake.put(None)
 
+    def keep_all(self) -> None:
+        """Lose no message, however long the backlog grows. Call this before sending any."""
+        self._backlog = deque()
+
     def hang_up(self) -> None:
         """Close the sending side, once what is queued has gone."""
         self._open = False

@@ -13,24 +13,17 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar, cast
 
-from rtpitch.common.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError, describe
 from rtpitch.live.ipc.channel import BACKLOG, Channel, Deliver, Gone, Inbox
+from rtpitch.live.ipc.messages import Failed
 
 ORPHAN_SECONDS = 10.0  # a child that is told to end and cannot is cut off after this long
 _SWITCH_SECONDS = 0.0005  # the longest that one thread keeps the interpreter from another
 
 Result = TypeVar("Result")
-
-
-@dataclass(frozen=True)
-class Failed:
-    """A child's last words."""
-
-    reason: str
 
 
 class Child(Channel):
@@ -89,10 +82,6 @@ def call(function: Callable[[], Result], timeout: float) -> Result:
 
 def answer(parent: Channel, inbox: Inbox, function: Callable[[], object]) -> None:
     parent.send((function(),))
-
-
-def describe(error: BaseException) -> str:
-    return str(error) if isinstance(error, RtpitchError) else f"{type(error).__name__}: {error}"
 
 
 def _exit_after(seconds: float) -> None:

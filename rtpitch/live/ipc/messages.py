@@ -1,10 +1,10 @@
-"""What the processes of a live session tell each other."""
+"""What the processes of a live session tell each other. New settings travel as a `Config`."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from rtpitch.frames import Frame
-from rtpitch.live.link import Settings, Status
+from rtpitch.live.link import Status
 from rtpitch.live.system.devices import Device
 from rtpitch.positions import Position
 
@@ -14,11 +14,10 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Controls:
-    """The player's wishes, already checked."""
+class Failed:
+    """A child's last words."""
 
-    settings: Settings
-    positions: tuple[Position, ...]
+    reason: str
 
 
 class Panic:
@@ -43,10 +42,11 @@ class Opened:
     channels: int
     device: Device | None
     warnings: tuple[str, ...] = ()
+    delay: float = 0.0  # the engine's
 
 
 @dataclass(frozen=True)
-class Heard:
+class Hop:
     """About one hop of input, and what the engine made of it."""
 
     frames: tuple[Frame, ...]
@@ -125,5 +125,5 @@ class Report:
     """From the hub to the display's process."""
 
     status: Status
-    heard: Heard | None = None
+    hop: Hop | None = None
     listeners: frozenset[str] = frozenset()  # MIDI ports to silence if the hub is killed

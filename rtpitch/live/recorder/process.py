@@ -12,10 +12,10 @@ from rtpitch.files.write.protocol import Take
 from rtpitch.files.write.tables import CsvWriter
 from rtpitch.frames import shifted
 from rtpitch.live.ipc.channel import Channel, Gone, Inbox
-from rtpitch.live.ipc.messages import Gap, Heard, NewTake
+from rtpitch.live.ipc.messages import Gap, Hop, NewTake
 from rtpitch.live.recorder.appending import MAX_WAV_BYTES, GrowingWav, append
 from rtpitch.midi.file import MidiFileWriter
-from rtpitch.midi.performer import Part, Performer
+from rtpitch.midi.performer import Encoding, Performer
 from rtpitch.tuning import Tuning
 
 _ENDINGS = ".wav", ".csv", ".mid"
@@ -49,34 +49,34 @@ class Recorder:
     def __init__(self, path: Path) -> None:
         self._stack = ExitStack()
         self._paths, self._files = _claim(path, self._stack)
-        self._first: Heard | None = None
+        self._first: Hop | None = None
         self._samples, self._rows = bytearray(), io.BytesIO()
         self._end = self._flushed = 0.0
         self._csv_take: Take | None = None
 
-    def has_room_for(self, heard: Heard) -> bool:
-        first = self._first or heard
-        size = (heard.end - first.start) * len(heard.samples) / heard.seconds
-        return heard.form == first.form and size <= MAX_WAV_BYTES
+    def has_room_for(self, hop: Hop) -> bool:
+        first = self._first or hop
+        size = (hop.end - first.start) * len(hop.samples) / hop.seconds
+        return hop.form == first.form and size <= MAX_WAV_BYTES
 
-    def add(self, heard: Heard, part: Part, tuning: Tuning) -> NewTake | Gap | None:
+    def add(self, hop: Hop, encoding: Encoding, tuning: Tuning) -> NewTake | Gap | None:
         news: NewTake | Gap | None = None
         if self._first is None:
-            self._begin(heard, part)
-            self._first, news = heard, NewTake(f"{self._paths[0]}, .csv and .mid")
-        start = heard.start - self._first.start
-        if missing := round((start - self._end) * heard.sample_rate):
-            self._fill(missing * 4 * len(heard.peaks))
+            self._begin(hop, encoding)
+            self._first, news = hop, NewTake(f"{self._paths[0]}, .csv and .mid")
+        start = hop.start - self._first.start
+        if missing := round((start - self._end) * hop.sample_rate):
+            self._fill(missing * 4 * len(hop.peaks))
             news = Gap(start - self._end)
-        self._samples += heard.samples
-        self._end = heard.end - self._first.start
-        take = Take("", heard.sample_rate, heard.positions, tuning, first=False)
+        self._samples += hop.samples
+        self._end = hop.end - self._first.start
+        take = Take("", hop.sample_rate, hop.positions, tuning, first=False)
         if take != self._csv_take:
             self._csv = CsvWriter(self._rows, replace(take, first=self._csv_take is None))
             self._csv_take = take
-        frames = [shifted(frame, -self._first.start) for frame in heard.frames]
+        frames = [shifted(frame, -self._first.start) for frame in hop.frames]
         self._csv.write(frames)
-        self._midi.write(0, self._performer.change(part))
+        self._midi.write(0, self._performer.change(encoding))
         for frame in frames:
             self._midi.write(frame.time, self._performer.play(frame))
         if self._end - self._flushed >= _FLUSH_SECONDS:
@@ -102,10 +102,10 @@ class Recorder:
             for path in self._paths:
                 path.unlink(missing_ok=True)
 
-    def _begin(self, heard: Heard, part: Part) -> None:
-        self._wav = GrowingWav(self._files[0], *heard.form)
+    def _begin(self, hop: Hop, encoding: Encoding) -> None:
+        self._wav = GrowingWav(self._files[0], *hop.form)
         self._midi = self._stack.enter_context(closing(MidiFileWriter(self._files[2])))
-        self._performer = Performer(part)
+        self._performer = Performer(encoding)
         self._midi.write(0, self._performer.start())
 
     def _fill(self, size: int) -> None:

@@ -37,7 +37,7 @@ _SENSITIVITY_SPAN = 3.0  # how far the thresholds move from sensitivity 0 to 1
 
 
 class Fitted(NamedTuple):
-    """What the paper leaves open, or ties to its own scaling; see demos/papers/compare_settings.py."""
+    """What the paper leaves open or ties to its scaling; see demos/papers/compare_settings.py."""
 
     voicing: float = 14.0  # the threshold for equation 13
     stopping: float = 1.1  # the threshold for equation 14

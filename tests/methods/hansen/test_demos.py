@@ -10,7 +10,7 @@ import pytest
 
 from rtpitch.methods.hansen.codebook import load_codebook
 
-DEMOS = Path(__file__).resolve().parents[3] / "demos"
+DEMOS = Path(__file__).resolve().parents[3] / "demos" / "papers"
 
 
 @pytest.fixture

@@ -4,24 +4,23 @@ import { find, setText } from "./dom.js";
 
 const SETTLE_MS = 700; // a control that was just used is not overwritten by an older state
 
-const inputs = [...document.querySelectorAll("body [name]")];
+const inputs = () => [...document.querySelectorAll("body [name]")];
 const lastUsed = new Map();
 const unsent = new Set(); // fields that are being typed in
 let current = {};
 
 export function startControls(send) {
-  for (const input of inputs) {
-    input.addEventListener("input", () => {
-      unsent.add(input);
-      showOutput(input);
-    });
-    input.addEventListener("blur", () => unsent.delete(input));
-    input.addEventListener("change", () => {
-      unsent.delete(input);
-      lastUsed.set(input.name, performance.now());
-      send(input.name, valueOf(input));
-    });
-  }
+  const on = (kind, act) => document.addEventListener(kind, ({ target }) => target.name && act(target));
+  on("input", (input) => {
+    unsent.add(input);
+    showOutput(input);
+  });
+  on("focusout", (input) => unsent.delete(input));
+  on("change", (input) => {
+    unsent.delete(input);
+    lastUsed.set(input.name, performance.now());
+    send(input.name, valueOf(input));
+  });
   find("#own-strings").addEventListener("change", ({ target }) => {
     if (target.value.trim()) send("strings", target.value);
   });
@@ -30,19 +29,41 @@ export function startControls(send) {
   document.addEventListener("keydown", (event) => onKey(event, send));
 }
 
-export function offerChoices({ choices, ranges }) {
-  for (const input of inputs) {
-    if (input.name in ranges) [input.min, input.max] = ranges[input.name];
+export function offerChoices({ choices, controls, monitoring }) {
+  find("#monitor").disabled = !monitoring;
+  for (const control of controls) {
+    const input = find(`body [name=${control.name}]`) ?? addControl(control);
+    if (control.range) [input.min, input.max] = control.range;
     if (input.tagName !== "SELECT") continue;
     const options = choices[input.name].map(([value, text]) => new Option(text, JSON.stringify(value)));
     input.replaceChildren(...options);
   }
 }
 
-export function showControls({ controls, status }) {
+/** Give a parameter that has no place of its own on the page one among the settings. */
+function addControl({ name, title, group, unit, range, step, slider, switch: isSwitch }) {
+  const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+  const caption = make("span", { textContent: unit && !slider ? `${title} (${unit})` : title });
+  const input = make(range || isSwitch ? "input" : "select", { name });
+  if (isSwitch) input.type = "checkbox";
+  if (range) Object.assign(input, { type: "number", step: "any", required: true });
+  if (slider) {
+    Object.assign(input, { type: "range", step: Math.min(step, 1) });
+    caption.append(" ", make("output"));
+    caption.lastChild.dataset.unit = unit && ` ${unit}`;
+  }
+  if (!find(`[data-group=${group}]`)) {
+    const fieldset = find("#monitor").insertAdjacentElement("beforebegin", make("fieldset"));
+    fieldset.dataset.group = group;
+    fieldset.append(make("legend", { textContent: group }));
+  }
+  find(`[data-group=${group}]`).appendChild(make("label")).append(caption, input);
+  return input;
+}
+
+export function showControls({ controls }) {
   current = controls;
-  find("#monitor").disabled = !status.monitoring;
-  for (const input of inputs) {
+  for (const input of inputs()) {
     const justUsed = performance.now() - (lastUsed.get(input.name) ?? -Infinity) < SETTLE_MS;
     if (justUsed || unsent.has(input)) continue;
     const value = controls[input.name];

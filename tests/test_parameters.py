@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from rtpitch import RtpitchError
-from rtpitch.cli.groups import with_option_groups
-from rtpitch.cli.options import EngineOptions, MidiOptions, TuningOptions, parse_channels
-from rtpitch.midi.modes import MidiSettings
+from rtpitch.cli.options import with_config
+from rtpitch.config import configure
+from rtpitch.parameters.parsing import parse_channels, parse_method_options
+from rtpitch.parameters.table import MidiSettings, Settings
 from rtpitch.tuning import Tuning
 
 
@@ -17,9 +18,9 @@ def parsed(line):
     app, found = typer.Typer(), []
 
     @app.command()
-    @with_option_groups
-    def command(*, engine: EngineOptions, tuning: TuningOptions, midi: MidiOptions) -> None:
-        found.extend([engine.keywords(), tuning.tuning(), midi.settings()])
+    @with_config(Settings)
+    def command(config):
+        found.extend([config.engine_keywords, config.tuning, config.settings.part(MidiSettings)])
 
     CliRunner().invoke(app, line, catch_exceptions=False)
     return found
@@ -44,8 +45,12 @@ def test_each_option_reaches_its_setting():
     assert tuning == Tuning(415, "just", "D", "flats", "Bb")
     switches = {"pressure": False, "brightness": False, "rate_limit": True}
     assert midi == MidiSettings(
-        mode="mono", bend_range=12, transpose=-3, snap="D-minor", **switches
+        midi_mode="mono", bend_range=12, transpose=-3, snap="D-minor", **switches
     )
+
+
+def with_method_option(text):
+    return configure(Settings(method_option=parse_method_options([text]))).engine_keywords
 
 
 @settings(max_examples=200, derandomize=True, deadline=None, database=None)
@@ -53,7 +58,7 @@ def test_each_option_reaches_its_setting():
 def test_any_text_is_read_or_refused_in_one_line(text):
     for read, is_sound in [
         (parse_channels, lambda found: len(set(found)) in (1, 2) and min(found) >= 1),
-        (lambda t: EngineOptions(method_option=[t]).keywords(), lambda found: len(found) == 9),
+        (with_method_option, lambda found: len(found) == 9),
     ]:
         try:
             assert is_sound(read(text))

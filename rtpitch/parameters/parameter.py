@@ -1,0 +1,90 @@
+"""One entry of the table, and the checks that follow from it."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+from rtpitch.common.errors import RtpitchError, require_number, require_whole
+from rtpitch.tuning.names import choose
+
+SomeGroup = TypeVar("SomeGroup", bound="Group")
+
+
+class Control(NamedTuple):
+    """How the page and the terminal offer a parameter."""
+
+    title: str
+    keys: str  # on the terminal: up, then down
+    step: float = 1
+    slider: bool = False
+
+
+@dataclass(frozen=True)
+class Parameter:
+    flag: str  # with the word for its value, as in "--gate DBFS"; empty if only a control sets it
+    default: Any
+    help: str
+    unit: str = ""
+    range: tuple[float, float] | None = None
+    choices: Collection[str] = ()
+    live: bool = False  # it may change while running
+    control: Control | None = None
+    parse: Callable[[Any], Any] | None = None  # from the flag's text, where the value is not text
+    tidy: Callable[[Any], Any] | None = None  # a check of its own, in place of `choices`
+    name: str = ""
+    kind: Any = None
+    group: str = ""
+
+    def check(self, value: Any, called: str = "") -> Any:
+        """Return the value in its usual form, or raise `RtpitchError`."""
+        if value is None and self.default is None:
+            return None
+        if self.tidy:
+            return self.tidy(value)
+        if self.range and self.kind in (int, int | None):
+            return require_whole(called or self.name, value, *self.range, self.unit)
+        if self.range:
+            return require_number(called or self.name, value, *self.range, self.unit)
+        if self.choices:
+            return choose(self.name.replace("_", " ").replace("midi", "MIDI"), value, self.choices)
+        if self.kind is bool and not isinstance(value, bool):
+            raise RtpitchError(f"{called or self.name} is {value!r}; use true or false")
+        return value
+
+    @property
+    def allowed(self) -> str:
+        if self.range:
+            return f"{self.range[0]:.10g} to {self.range[1]:.10g} {self.unit}".rstrip()
+        return ", ".join(self.choices)
+
+
+def parameter(flag: str, default: Any, help: str, **details: Any) -> Any:
+    """Declare a field of a `Group`."""
+    live = details.pop("live", "control" in details)
+    entry = Parameter(flag, default, help, live=live, **details)
+    return field(default=default, metadata={"parameter": entry})
+
+
+@dataclass(frozen=True)
+class Group:
+    """Parameters that belong together, with their values. It checks them as it is made."""
+
+    TITLE: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for name, entry in parameters_of(type(self)).items():
+            object.__setattr__(self, name, entry.check(getattr(self, name)))
+
+    def part(self, group: type[SomeGroup]) -> SomeGroup:
+        return group(**{name: getattr(self, name) for name in parameters_of(group)})
+
+
+def parameters_of(group: type[Group]) -> dict[str, Parameter]:
+    """Return the entries of a `Group` by name, in the order in which they are written."""
+    declared = {each.name: each for each in fields(group)}
+    return {
+        name: replace(declared[name].metadata["parameter"], name=name, kind=kind, group=owner.TITLE)
+        for owner in group.__mro__
+        if issubclass(owner, Group) and owner is not Group
+        for name, kind in owner.__annotations__.items()
+    }
