@@ -1,8 +1,7 @@
 """Where each of the engine's notes is shown, and for how long after its end."""
 
-import math
-
 from rtpitch.common import limits
+from rtpitch.common.units import cents_of_ratio, ratio_of_cents
 from rtpitch.display.smoothing import Smoother
 from rtpitch.frames import Frame, Note
 
@@ -23,16 +22,16 @@ class Readout:
         self.first_listed = self.last_listed = time
         self.in_a_gap = False
         self.row: int | None = None
-        self._smoother = Smoother(1200 * math.log2(note.f0))
+        self._smoother = Smoother(cents_of_ratio(note.f0))
 
     @property
     def f0_hz(self) -> float:
-        return math.pow(2, self._smoother.cents / 1200)
+        return ratio_of_cents(self._smoother.cents)
 
     def follow(self, note: Note, time: float) -> None:
         self.last_listed, self.in_a_gap = time, note.confidence == 0
         if not self.in_a_gap and note.level_db > self.level_db - _RELEASE_DB:
-            self._smoother.add(1200 * math.log2(note.f0))
+            self._smoother.add(cents_of_ratio(note.f0))
         self.level_db += _LEVEL_SHARE * (note.level_db - self.level_db)
 
     def is_held(self, time: float) -> bool:

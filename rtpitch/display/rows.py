@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rtpitch.common.units import cents_of_ratio
 from rtpitch.tuning import Reading, Tuning
 from rtpitch.tuning.intervals import intervals
 
@@ -57,7 +58,7 @@ def steady_reading(tuning: Tuning, f0_hz: float, previous: Reading | None) -> Re
     """Read a pitch, without flipping between two names when it lies half way."""
     reading = tuning.read(f0_hz)
     if previous and previous.key != reading.key:
-        cents = 1200 * math.log2(f0_hz / previous.target_hz)
+        cents = cents_of_ratio(f0_hz / previous.target_hz)
         if abs(cents) < abs(reading.cents) + _KEEP_NAME_CENTS:
             return previous._replace(cents=cents)
     return reading

@@ -1,5 +1,6 @@
 """How every kernel is compiled, and the array types that kernels take."""
 
+import math
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -9,7 +10,10 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
+
+from rtpitch.common import units
 
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
@@ -27,6 +31,15 @@ _OPTIONS = {
     "_nrt": False,
 }
 _sources: dict[str, frozenset[tuple[str, float, int]]] = {}
+
+overload(units.log2, jit_options=_OPTIONS)(lambda values: lambda values: math.log2(values))
+for _conversion in (
+    units.hz_of_key,
+    units.key_of_hz,
+    units.ratio_of_semitones,
+    units.semitones_of_ratio,
+):
+    register_jitable(**_OPTIONS)(_conversion)
 
 
 def kernel(function: Function) -> Function:

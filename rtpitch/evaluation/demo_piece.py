@@ -9,6 +9,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from rtpitch.common.limits import HOP_SECONDS
+from rtpitch.common.units import cents_of_ratio, hz_of_key
 from rtpitch.config import Config
 from rtpitch.evaluation.metrics import Pitches, Score, pitches_of, score
 from rtpitch.frames import Frame
@@ -48,7 +49,7 @@ class Note:
         age = np.asarray(times) - self.seconds[0]
         depth = self.vibrato_cents / 100 * np.minimum(age / _VIBRATO_GROWS_SECONDS, 1)
         keys += depth * np.sin(2 * np.pi * _VIBRATO_HZ * age)
-        return np.asarray(440 * 2 ** ((keys - 69) / 12))
+        return np.asarray(hz_of_key(keys))
 
 
 Piece = Sequence[Note]
@@ -148,7 +149,7 @@ def compare(
     truth = Pitches(found.times, [pitches_at(notes, time) for time in found.times])
     errors_cents = np.array(
         [
-            np.abs(1200 * np.log2(reported / hz)).min(initial=np.inf)
+            np.abs(cents_of_ratio(reported / hz)).min(initial=np.inf)
             for reported, known in zip(found.hz, truth.hz, strict=True)
             for hz in known
         ]

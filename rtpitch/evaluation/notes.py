@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common.limits import FRAME_SECONDS, HOP_SECONDS
+from rtpitch.common.units import hz_of_key, key_of_hz
 from rtpitch.files.read.labels import Label
 from rtpitch.frames import Frame
 
@@ -48,9 +49,9 @@ class NoteCollector:
                 self._found.append(_finished(self._sounding.pop(ended), frame.time))
             for note in frame.notes:
                 if note.id not in self._sounding:
-                    key = round(_semitones(note.nominal_f0))
+                    key = round(key_of_hz(note.nominal_f0))
                     self._sounding[note.id] = _Unfinished(frame.time, key)
-                self._sounding[note.id].pitches[round(_semitones(note.f0), 3)] += 1
+                self._sounding[note.id].pitches[round(key_of_hz(note.f0), 3)] += 1
             self._next_time = frame.time + HOP_SECONDS
 
     def notes(self) -> list[FoundNote]:
@@ -131,7 +132,7 @@ def pair_notes(
         first = bisect_left(onsets, label.onset - EARLY_SECONDS - _ROUNDING_SECONDS)
         end = bisect_left(onsets, label.onset + LATE_SECONDS + _ROUNDING_SECONDS)
         for i in range(first, end):
-            if not claimed[i] and abs(_semitones(notes[i].hz) - _semitones(label.hz)) <= 0.5:
+            if not claimed[i] and abs(key_of_hz(notes[i].hz) - key_of_hz(label.hz)) <= 0.5:
                 claimed[i] = True
                 pairs.append((label, notes[i]))
                 break
@@ -142,7 +143,7 @@ def score_notes(labels: Iterable[Label], found: Iterable[FoundNote], seconds: fl
     """Score the notes found in `seconds` of audio against those that were played."""
     labels, found = list(labels), list(found)
     pairs = pair_notes(labels, found)
-    on_key = sum(abs(note.key - _semitones(note.hz)) <= 0.5 for _, note in pairs)
+    on_key = sum(abs(note.key - key_of_hz(note.hz)) <= 0.5 for _, note in pairs)
     delays = (1000 * (note.onset + FRAME_SECONDS / 2 - label.onset) for label, note in pairs)
     return Tally(len(labels), len(found), on_key, seconds, tuple(delays))
 
@@ -152,11 +153,7 @@ def _finished(note: _Unfinished, offset: float) -> FoundNote:
     counted = np.cumsum([note.pitches[pitch] for pitch in pitches])
     low, high = np.searchsorted(counted, [counted[-1] / 2, counted[-1] // 2 + 1])
     median = (pitches[low] + pitches[high]) / 2
-    return FoundNote(note.onset, offset, 440 * 2 ** ((median - 69) / 12), note.key)
-
-
-def _semitones(hz: float) -> float:
-    return 69 + 12 * math.log2(hz / 440)
+    return FoundNote(note.onset, offset, hz_of_key(median), note.key)
 
 
 def _share(part: float, whole: float) -> float:

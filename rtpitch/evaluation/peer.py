@@ -12,6 +12,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from rtpitch.common.errors import RtpitchError
+from rtpitch.common.units import hz_of_key
 from rtpitch.evaluation.metrics import Pitches
 from rtpitch.evaluation.notes import FoundNote
 from rtpitch.files.read.audio import AudioReader
@@ -86,7 +87,7 @@ class Peer(ExitStack):
 
 
 def as_found(notes: list[PeerNote]) -> list[FoundNote]:
-    return [FoundNote(n.onset, n.offset, _hz_of(n.key), n.key) for n in notes]
+    return [FoundNote(n.onset, n.offset, hz_of_key(n.key), n.key) for n in notes]
 
 
 def as_pitches(notes: list[PeerNote], times: NDArray[np.float64]) -> Pitches:
@@ -95,9 +96,5 @@ def as_pitches(notes: list[PeerNote], times: NDArray[np.float64]) -> Pitches:
     for onset, offset, key, bends in notes:
         for i in range(*np.searchsorted(times, [onset, offset])):
             bend = bends[int((times[i] - onset) / (offset - onset) * len(bends))]
-            hz[i].append(_hz_of(key + (bend - 1) / 3))
+            hz[i].append(hz_of_key(key + (bend - 1) / 3))
     return Pitches(times, [np.array(row, np.float64) for row in hz])
-
-
-def _hz_of(key: float) -> float:
-    return 440 * 2 ** ((key - 69) / 12)

@@ -8,6 +8,7 @@ from mir_eval.multipitch import MAX_FREQ, MAX_TIME, MIN_FREQ
 
 from rtpitch.common.errors import RtpitchError
 from rtpitch.common.textfile import at_line, excerpt, parse_number, read_text
+from rtpitch.common.units import hz_of_key
 from rtpitch.evaluation.columns import Columns, columns_of
 from rtpitch.evaluation.metrics import Pitches
 
@@ -90,7 +91,7 @@ def _pitches(values: list[str], in_keys: bool) -> list[float]:
                     raise RtpitchError(
                         f"the key is {excerpt(text)}; use 16 to 111, or 0 for a rest"
                     )
-                hz = 440 * 2 ** ((hz - 69) / 12)
+                hz = hz_of_key(hz)
             if not MIN_FREQ <= hz <= MAX_FREQ:
                 raise RtpitchError(
                     f"the pitch is {excerpt(text)}; use {MIN_FREQ:g} to {MAX_FREQ:g} Hz, "

@@ -8,6 +8,7 @@ import numpy as np
 
 from rtpitch.common import limits
 from rtpitch.common.errors import require_number
+from rtpitch.common.units import key_of_hz
 from rtpitch.dsp.jit import Doubles, Records, kernel
 from rtpitch.notes.observation import NO_POSITION
 from rtpitch.positions import Position
@@ -45,7 +46,7 @@ def frame_delay(length: int) -> float:
 
 @kernel
 def key_of(hz: float) -> int:
-    return round(69 + 12 * math.log2(hz / 440))
+    return round(key_of_hz(hz))
 
 
 @kernel

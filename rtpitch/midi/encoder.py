@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from rtpitch.common.units import key_of_hz
 from rtpitch.frames import Frame, Note
-from rtpitch.midi import expression, messages
+from rtpitch.midi import messages
 from rtpitch.midi.channels import MPE_MEMBERS, channel_pools, unused_channels_notice
 from rtpitch.midi.messages import MAX_VALUE, Message
 from rtpitch.midi.modes import bend_semitones
@@ -80,6 +81,6 @@ class MidiEncoder:
         if self._snaps:
             f0_hz = nominal_hz = self._snappers[note.id].snap(nominal_hz)
         at = min(note.position or 0, len(self._pools) - 1)
-        pitch = expression.semitones(f0_hz, self._tuning.a4_hz) + self._shifts[at]
-        nominal = expression.semitones(nominal_hz, self._tuning.a4_hz) + self._shifts[at]
+        pitch = key_of_hz(f0_hz, self._tuning.a4_hz) + self._shifts[at]
+        nominal = key_of_hz(nominal_hz, self._tuning.a4_hz) + self._shifts[at]
         return Wish(note, self._started[note.id], pitch, nominal, self._pools[at])

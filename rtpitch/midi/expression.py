@@ -1,7 +1,5 @@
 """From a note's measurements to MIDI's numbers."""
 
-import math
-
 from rtpitch.frames import Note
 from rtpitch.midi import messages
 from rtpitch.midi.messages import BEND_CENTRE, MAX_VALUE
@@ -11,12 +9,6 @@ from rtpitch.parameters.table import MidiSettings
 
 QUIETEST_DB = -66.0
 LOUDEST_DB = -6.0
-_A4_KEY = 69
-
-
-def semitones(f0_hz: float, a4_hz: float) -> float:
-    """Return a pitch as a MIDI key with a fraction."""
-    return _A4_KEY + 12 * math.log2(f0_hz / a4_hz)
 
 
 def bend_value(offset_semitones: float, range_semitones: int) -> int:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common import limits
+from rtpitch.common.units import hz_of_key, key_of_hz
 from rtpitch.dsp.jit import Records, kernel
-from rtpitch.dsp.pitch import hz_of_key, key_of_hz
 from rtpitch.notes.observation import AGES, OBSERVATION
 from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES, Response
 from rtpitch.notes.rule import judge_plainly

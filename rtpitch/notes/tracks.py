@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rtpitch.common.units import key_of_hz
 from rtpitch.dsp.jit import Records, kernel
-from rtpitch.dsp.pitch import key_of_hz
 
 GAP_HOPS = 2  # a track, and its note, outlast a gap this long
 FORGOTTEN_HOPS = 60

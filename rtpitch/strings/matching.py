@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
+from rtpitch.common.units import cents_of_ratio, ratio_of_cents
 from rtpitch.strings.partials import (
     CENTS_PER_UNIT,
     PARTIALS,
@@ -30,7 +31,7 @@ _PULLED_WORTH = 0.9
 _ROWS = PARTIALS - 1
 _SHIFTS = np.rint(stretch_cents(_STIFFNESSES[:, None])).astype(int)
 _STEPS = np.arange(len(_OFFSETS_CENTS) + _SHIFTS.max())
-_GRID_CENTS = 1200 * np.log2(PARTIALS[:, None]) + _OFFSETS_CENTS[0] + _STEPS
+_GRID_CENTS = cents_of_ratio(PARTIALS[:, None]) + _OFFSETS_CENTS[0] + _STEPS
 
 _REACH_CENTS = 5.0
 _REACH_IN_PULLS = 6.0
@@ -62,7 +63,7 @@ class _Search:
     def __init__(self, peaks: Peaks, target_hz: float) -> None:
         self._peaks, self._target_hz = peaks, target_hz
         self._strength = np.minimum(peaks.height_db / _FULL_HEIGHT_DB, 1)
-        peak_cents = 1200 * np.log2(peaks.hz / target_hz)
+        peak_cents = cents_of_ratio(peaks.hz / target_hz)
         self._peak = np.searchsorted((peak_cents[1:] + peak_cents[:-1]) / 2, _GRID_CENTS)
         miss = (_GRID_CENTS - peak_cents[self._peak]) ** 2
 
@@ -83,7 +84,7 @@ class _Search:
         level = np.where(closeness > 0, self._peaks.level_db[peak], -np.inf)
         if scores.max() < _MIN_SCORE or not self._sounds(level):
             return None
-        partials_hz = self._target_hz * np.exp2(_GRID_CENTS[chosen] / 1200)
+        partials_hz = self._target_hz * ratio_of_cents(_GRID_CENTS[chosen])
         expected_db = self._envelope(level, share[peak])
         return Match(partials_hz, peak, closeness, expected_db, _rivalry(scores.max(axis=0)))
 

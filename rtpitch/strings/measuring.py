@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rtpitch.common.units import cents_of_ratio, ratio_of_cents
 from rtpitch.strings.partials import (
     CENTS_PER_UNIT,
     PARTIALS,
@@ -27,12 +28,12 @@ def measure(peaks: Peaks, match: Match, others: Sequence[Match]) -> float | None
     found = match.closeness > 0
     scatter = _scatter_cents(match)[found]
     error = np.hypot(scatter, _disturbance_cents(peaks, match, others)[found])
-    cents = 1200 * np.log2(peaks.hz[match.peak] / (PARTIALS * match.partials_hz[0]))[found]
+    cents = cents_of_ratio(peaks.hz[match.peak] / (PARTIALS * match.partials_hz[0]))[found]
     stretch = stretch_cents(_TYPICAL_STIFFNESS)[found]
     offset, doubt = _fit_stretched(cents, stretch, error, scatter)
     if doubt > _MAX_ERROR_CENTS or match.rivalry > _MAX_RIVALRY:
         return None
-    return float(match.partials_hz[0] * 2 ** (offset / 1200))
+    return float(match.partials_hz[0] * ratio_of_cents(offset))
 
 
 def _scatter_cents(match: Match) -> Floats:

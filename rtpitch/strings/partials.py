@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rtpitch.common.units import cents_of_ratio
 from rtpitch.strings.peaks import Floats, Peaks
 
 PARTIALS = np.arange(1, 25)
@@ -56,6 +57,6 @@ def unexplained(peaks: Peaks, matches: Sequence[Match]) -> Floats:
 def _companions(peaks: Peaks, match: Match) -> NDArray[np.bool_]:
     """Find the weaker peaks beside partials: a string swings in two planes, and stirs others."""
     partial = np.searchsorted((match.partials_hz[1:] + match.partials_hz[:-1]) / 2, peaks.hz)
-    beside = np.abs(1200 * np.log2(peaks.hz / match.partials_hz[partial])) < _COMPANION_CENTS
+    beside = np.abs(cents_of_ratio(peaks.hz / match.partials_hz[partial])) < _COMPANION_CENTS
     weaker = peaks.level_db < peaks.level_db[match.peak[partial]]
     return np.asarray(beside & weaker & (match.closeness[partial] > 0))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rtpitch.common import limits
 from rtpitch.common.errors import require_number
+from rtpitch.common.units import cents_of_ratio
 from rtpitch.strings.matching import match_strings
 from rtpitch.strings.measuring import measure
 from rtpitch.strings.partials import Match
@@ -101,7 +102,7 @@ class StringTuner:
             elif self._has_twin(target_hz) or (f0_hz := measure(peaks, match, others)) is None:
                 readings.append(StringReading(target_hz, state="uncertain"))
             else:
-                cents = float(1200 * np.log2(f0_hz / target_hz))
+                cents = float(cents_of_ratio(f0_hz / target_hz))
                 readings.append(StringReading(target_hz, f0_hz, cents, "measured"))
         return readings
 
@@ -124,4 +125,4 @@ class StringTuner:
 
 
 def _unisons(hz: float, others_hz: ArrayLike) -> int:
-    return int(np.sum(np.abs(1200 * np.log2(np.divide(others_hz, hz))) < _UNISON_CENTS))
+    return int(np.sum(np.abs(cents_of_ratio(np.divide(others_hz, hz))) < _UNISON_CENTS))

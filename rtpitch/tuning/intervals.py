@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from rtpitch.tuning.temperaments import ratio_cents
+from rtpitch.common.units import cents_of_ratio
 
 # By semitones: a name, and the ratios that players tune it to. The nearest one counts.
 _SIMPLE = (
@@ -38,10 +38,12 @@ class Interval(NamedTuple):
 def interval(one_hz: float, other_hz: float) -> Interval:
     """Describe the interval between two pitches, given in either order."""
     low_hz, high_hz = sorted((one_hz, other_hz))
-    size = ratio_cents(high_hz / low_hz)
+    size = cents_of_ratio(high_hz / low_hz)
     octaves, semitones = divmod(round(size / 100), 12)
     name, ratios = _SIMPLE[semitones]
-    upper, lower = min(ratios, key=lambda r: abs(size - 1200 * octaves - ratio_cents(r[0] / r[1])))
+    upper, lower = min(
+        ratios, key=lambda r: abs(size - 1200 * octaves - cents_of_ratio(r[0] / r[1]))
+    )
     upper <<= octaves
     common = math.gcd(upper, lower)
     upper, lower = upper // common, lower // common
@@ -49,7 +51,7 @@ def interval(one_hz: float, other_hz: float) -> Interval:
         span = "octave" if octaves == 1 else f"{octaves} octaves"
         name = f"{name} + {span}" if semitones else span
     beats_hz = abs(high_hz * lower - low_hz * upper)
-    return Interval(name, (upper, lower), size - ratio_cents(upper / lower), beats_hz)
+    return Interval(name, (upper, lower), size - cents_of_ratio(upper / lower), beats_hz)
 
 
 def intervals(pitches_hz: Sequence[float]) -> list[tuple[int, int, Interval]]:

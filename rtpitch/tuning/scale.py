@@ -4,6 +4,8 @@ import bisect
 import math
 from dataclasses import dataclass
 
+from rtpitch.common.units import cents_of_ratio
+
 
 @dataclass(frozen=True)
 class KeyMap:
@@ -83,7 +85,7 @@ class Keyboard:
         return degree % len(self._scale.cents)
 
     def nearest(self, hz: float) -> int:
-        cents = 1200 * math.log2(hz / self._map.reference_hz) + self._reference_cents
+        cents = cents_of_ratio(hz / self._map.reference_hz) + self._reference_cents
         repeats, rest = divmod(cents, self._period)
         _, slot = self._ladder[bisect.bisect(self._borders, rest)]
         return self._map.middle_key + int(repeats) * self._size + slot

@@ -1,15 +1,10 @@
 """The temperaments. An entry added to `TEMPERAMENTS` appears in every option and menu."""
 
-import math
+from rtpitch.common.units import cents_of_ratio
 
-
-def ratio_cents(ratio: float) -> float:
-    return 1200 * math.log2(ratio)
-
-
-_FIFTH = ratio_cents(3 / 2)
-_PYTHAGOREAN_COMMA = ratio_cents(3**12 / 2**19)
-_SYNTONIC_COMMA = ratio_cents(81 / 80)
+_FIFTH = cents_of_ratio(3 / 2)
+_PYTHAGOREAN_COMMA = cents_of_ratio(3**12 / 2**19)
+_SYNTONIC_COMMA = cents_of_ratio(81 / 80)
 _SCHISMA = _PYTHAGOREAN_COMMA - _SYNTONIC_COMMA
 _CHAIN = ("Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#", "G#")
 
@@ -24,7 +19,7 @@ def _from_fifths(*narrowings: tuple[str, float]) -> tuple[float, ...]:
 
 
 def _from_ratios(*ratios: float) -> tuple[float, ...]:
-    return tuple(ratio_cents(ratio) for ratio in ratios)
+    return tuple(cents_of_ratio(ratio) for ratio in ratios)
 
 
 # The cents of the twelve notes above the root.

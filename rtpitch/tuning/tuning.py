@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rtpitch.common.errors import RtpitchError, require_number
+from rtpitch.common.units import A4_HZ, A4_KEY, cents_of_ratio, hz_of_key, key_of_hz
 from rtpitch.tuning.keys import parse_key
 from rtpitch.tuning.names import INSTRUMENTS, NAME_STYLES, ROOTS, choose, note_name, parse_root
 from rtpitch.tuning.scale import Keyboard, KeyMap, Scale
 from rtpitch.tuning.temperaments import TEMPERAMENTS
 
 A4_RANGE_HZ = 380.0, 480.0
-_A4_KEY = 69
 _C4_KEY = 60
 
 
@@ -32,7 +32,7 @@ class Reading(NamedTuple):
 class Tuning:
     """Where the notes lie and what they are called. A `scale` replaces the temperament."""
 
-    a4_hz: float = 440.0
+    a4_hz: float = A4_HZ
     temperament: str = "equal"
     root: str = "C"
     names: str = "sharps"
@@ -55,7 +55,7 @@ class Tuning:
         """Return the note nearest a pitch, and the pitch's distance from it."""
         key = self._nearest_key(f0_hz)
         target_hz = self.key_hz(key)
-        return Reading(key, self.key_name(key), 1200 * math.log2(f0_hz / target_hz), target_hz)
+        return Reading(key, self.key_name(key), cents_of_ratio(f0_hz / target_hz), target_hz)
 
     def key_hz(self, key: int) -> float:
         """Return the pitch of a key. One that a keyboard map leaves out is equal-tempered."""
@@ -92,10 +92,10 @@ class Tuning:
         return key if self._keyboard.tunes(key) else self._equal_key(f0_hz)
 
     def _equal_hz(self, key: int) -> float:
-        return self.a4_hz * math.exp2((key - _A4_KEY) / 12)
+        return hz_of_key(key, self.a4_hz)
 
     def _equal_key(self, hz: float) -> int:
-        return _A4_KEY + round(12 * math.log2(hz / self.a4_hz))
+        return round(key_of_hz(hz, self.a4_hz))
 
     @cached_property
     def _keeps_note_names(self) -> bool:
@@ -111,6 +111,6 @@ class Tuning:
             return Keyboard(scale, scale.key_map)
         size, root_key = len(scale.cents), _C4_KEY + ROOTS.index(self.root)
         # Tuners hold A4 still in every temperament. A scale with no A holds its root instead.
-        held = _A4_KEY if size == 12 and abs(scale.period - 1200) < 25 else root_key
+        held = A4_KEY if size == 12 and abs(scale.period - 1200) < 25 else root_key
         key_map = KeyMap(tuple(range(size)), size, root_key, held, self._equal_hz(held))
         return Keyboard(scale, key_map)

@@ -14,11 +14,11 @@ from matplotlib.ticker import MaxNLocator
 
 from rtpitch.common import limits
 from rtpitch.common.errors import printable
+from rtpitch.common.units import key_of_hz
 from rtpitch.files.read.decoding import Block
 from rtpitch.files.write.overview import FLOOR_DB, ROWS_HZ, Spectrogram, Thinned
 from rtpitch.files.write.protocol import Take
 from rtpitch.frames import Frame, Note
-from rtpitch.midi.expression import semitones
 from rtpitch.tuning import INSTRUMENTS, MODES, note_name
 
 _INCHES, _DOTS_AN_INCH = (14, 7), 120
@@ -60,7 +60,7 @@ class PlotWriter:
         return figure
 
     def _key(self, hz: float) -> float:
-        return semitones(hz, self._take.tuning.a4_hz)
+        return key_of_hz(hz, self._take.tuning.a4_hz)
 
     def _draw_spectrogram(self, axes: Axes) -> None:
         if not (columns := self._spectrogram.columns):

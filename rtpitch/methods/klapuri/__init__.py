@@ -11,6 +11,7 @@ import numpy as np
 
 from rtpitch.common import limits
 from rtpitch.common.limits import PAPERS_RANGE_HZ
+from rtpitch.common.units import ratio_of_semitones
 from rtpitch.dsp.jit import Floats, Records, kernel
 from rtpitch.dsp.spectrum import Spectrum, make_spectrum, measure_spectrum
 from rtpitch.dsp.stream import Stream, advance
@@ -32,7 +33,7 @@ from rtpitch.notes.stage import NoteStage, decide_notes
 from rtpitch.positions import pitch_range
 
 _LOWEST_F0_HZ = 60.0  # the paper's notes start at C2, 65 Hz
-_SAME_NOTE_RATIO = 2 ** (0.6 / 12)
+_SAME_NOTE_RATIO = ratio_of_semitones(0.6)
 _SENSITIVITY_SPAN = 3.0  # how far the thresholds move from sensitivity 0 to 1
 
 

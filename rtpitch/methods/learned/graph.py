@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from rtpitch.common.units import ratio_of_semitones, semitones_of_ratio
 from rtpitch.dsp.approximate import F32
 from rtpitch.dsp.jit import Records, kernel
 
@@ -14,8 +15,8 @@ PURE_SEMITONES = 0.03  # a partial of another note is purer than a second player
 
 
 def _pure_interval(semitones: int) -> float:
-    ratio = Fraction(2 ** (semitones / 12)).limit_denominator(1 if semitones > 22 else 4)
-    return float(12 * np.log2(float(ratio)))
+    ratio = Fraction(ratio_of_semitones(semitones)).limit_denominator(1 if semitones > 22 else 4)
+    return float(semitones_of_ratio(float(ratio)))
 
 
 PURE = np.array([_pure_interval(semitones) for semitones in range(WIDEST + 1)], np.float32)

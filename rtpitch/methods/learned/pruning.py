@@ -3,8 +3,7 @@
 On a perfectly clean sound, such as a synthesizer's, the other notes then explain everything.
 """
 
-import math
-
+from rtpitch.common.units import ratio_of_semitones, semitones_of_ratio
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.nulling import Nulls
 from rtpitch.dsp.stream import Stream
@@ -40,6 +39,6 @@ def _is_suspect(note: Records, chosen: Records) -> bool:
     for other in chosen:
         above = note.pitch - other.pitch
         if above > 11 and note.power < _WEAKER * other.power:
-            harmonic = round(2 ** (above / 12))
-            suspect |= abs(above - 12 * math.log2(harmonic)) < _HARMONIC_SEMITONES
+            harmonic = round(ratio_of_semitones(above))
+            suspect |= abs(above - semitones_of_ratio(harmonic)) < _HARMONIC_SEMITONES
     return suspect and note.confidence < _CERTAIN

@@ -154,7 +154,7 @@ def _place_partials(work: Refinement, chosen: Records, count: int) -> None:
     per_hz = math.pi * work.frames.shape[1] / RATE
     for member in range(count):
         note = chosen[work.members[member]]
-        f0_hz = 440 * math.exp((note.pitch - 69) * _SEMITONE)
+        f0_hz = hz_of_key(note.pitch)
         ratio = math.exp(work.offsets[member] * _SEMITONE)
         for h in range(1, 1 + min(_PARTIALS_A_NOTE, max(_PARTIALS // count, 6))):
             hz = h * f0_hz * (1 + note.stretch * (h * h - 1))

@@ -2,8 +2,8 @@
 
 import math
 
+from rtpitch.common.units import hz_of_key
 from rtpitch.dsp.jit import Records, kernel
-from rtpitch.dsp.pitch import hz_of_key
 from rtpitch.methods.learned.choice import STEADY_SEMITONES
 from rtpitch.methods.learned.evidence import give_evidence
 from rtpitch.methods.learned.features import IN_STEP

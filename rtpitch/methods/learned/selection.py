@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common import limits
+from rtpitch.common.units import key_of_hz
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
 from rtpitch.methods.learned.choice import CHOICE, describe_choice, recognise
 from rtpitch.methods.learned.evidence import chance_of, chance_of_new_note
@@ -33,8 +34,8 @@ class Selection(NamedTuple):
 
 def make_selection(seats: int, fmin: float, fmax: float, polyphony: int | None) -> Selection:
     return Selection(
-        low=69 + 12 * math.log2(fmin / 440),
-        high=69 + 12 * math.log2(fmax / 440),
+        low=key_of_hz(fmin),
+        high=key_of_hz(fmax),
         polyphony=polyphony or 0,
         pitches=np.zeros(MAX_CANDIDATES, np.float32),
         own=np.zeros(MAX_CANDIDATES, np.float32),

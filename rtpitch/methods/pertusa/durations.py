@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common import limits
+from rtpitch.common.units import ratio_of_semitones
 from rtpitch.dsp.jit import Integers, Records, kernel
 from rtpitch.notes.observation import OBSERVATION
 
-_SAME_NOTE_RATIO = 2 ** (0.5 / 12)
+_SAME_NOTE_RATIO = ratio_of_semitones(0.5)
 
 
 class Durations(NamedTuple):

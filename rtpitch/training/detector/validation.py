@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rtpitch.common.units import hz_of_key, key_of_hz
 from rtpitch.engine import Engine
 from rtpitch.evaluation.notes import NoteCollector, Tally, score_notes
 from rtpitch.files.read.labels import Label
@@ -54,7 +55,7 @@ def played_notes(scene: Scene) -> list[Label]:
     labels = []
     for note, clear in zip(scene.truth, audible(scene.truth), strict=True):
         if (heard := clear & (note["state"] == SOUNDS)).any():
-            hz = 440 * 2 ** ((float(np.median(note["pitch"][heard])) - 69) / 12)
+            hz = hz_of_key(float(np.median(note["pitch"][heard])))
             onset = float(FRAME_TIMES[1] - note["age"][0])
             labels.append(Label(onset, float(FRAME_TIMES[heard][-1]), hz))
     return labels
@@ -72,7 +73,7 @@ def tally(scene: Scene, frames: Sequence[Frame]) -> Counter[str]:
     for frame, pitches, clear in zip(
         frames, scene.truth["pitch"].T, audible(scene.truth).T, strict=True
     ):
-        found = [69 + 12 * np.log2(source.f0 / 440) for source in frame.sources]
+        found = [key_of_hz(source.f0) for source in frame.sources]
         hits = _strike_out(pitches[clear], found)
         _strike_out(pitches[~clear], found)
         count.update(hits=hits, wanted=int(clear.sum()), found=hits + len(found))

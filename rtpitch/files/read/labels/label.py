@@ -1,6 +1,5 @@
 """A note that was played, and the limits of a file of them."""
 
-import math
 from typing import NamedTuple
 
 MAX_LABEL_BYTES = 16 * 2**20
@@ -13,7 +12,3 @@ class Label(NamedTuple):
     onset: float
     offset: float
     hz: float
-
-
-def hz_of(key: float) -> float:
-    return 440 * math.exp2((key - 69) / 12)

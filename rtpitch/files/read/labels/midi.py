@@ -8,7 +8,8 @@ from pathlib import Path
 import mido
 
 from rtpitch.common.errors import RtpitchError
-from rtpitch.files.read.labels.label import MAX_LABEL_BYTES, Label, hz_of
+from rtpitch.common.units import hz_of_key
+from rtpitch.files.read.labels.label import MAX_LABEL_BYTES, Label
 
 _DRUMS = 9
 _DATA, _DATA_FINE, _PEDAL, _SOUND_OFF, _RESET, _NOTES_OFF = 6, 38, 64, 120, 121, 123
@@ -122,7 +123,7 @@ class _Player:
         left = sum(note.seconds_by_bend.values()) / 2
         for bend, seconds in sorted(note.seconds_by_bend.items()):
             if (left := left - seconds) <= 0:  # the median; a note of no length has none
-                self.labels.append(Label(note.onset, self._now, hz_of(key + bend)))
+                self.labels.append(Label(note.onset, self._now, hz_of_key(key + bend)))
                 return
 
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from rtpitch.common.errors import RtpitchError
 from rtpitch.common.textfile import at_line, excerpt, parse_number, read_text
-from rtpitch.files.read.labels.label import MAX_LABEL_BYTES, MAX_LABEL_SECONDS, Label, hz_of
+from rtpitch.common.units import hz_of_key
+from rtpitch.files.read.labels.label import MAX_LABEL_BYTES, MAX_LABEL_SECONDS, Label
 
 _HEADING_LINES = 50  # a title may stand above the heading
 _DELIMITERS = "\t;,| "
@@ -133,7 +134,7 @@ def _label(cells: list[str], columns: dict[str, _Column]) -> Label:
             f"the note ends at {offset:g} s, before its onset at {onset:g} s; "
             "if that column holds lengths, call it duration"
         )
-    return Label(onset, offset, hz_of(pitch) if "midi" in columns else pitch)
+    return Label(onset, offset, hz_of_key(pitch) if "midi" in columns else pitch)
 
 
 def _value(name: str, column: _Column, cells: list[str]) -> float:

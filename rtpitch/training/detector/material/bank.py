@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
+from rtpitch.common.units import key_of_hz
 from rtpitch.dsp.jit import Doubles, Floats
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.takes import Take
@@ -129,7 +130,7 @@ def measure_sample(audio: Floats, f0_hz: float) -> Sample | None:
     fine = signal.resample_poly(audio[: end * STEP], OVERSAMPLING, 1) * FULL_SCALE
     return Sample(
         audio=np.pad(fine.clip(-32767, 32767).round().astype(np.int16), (0, 4)),
-        key=float(69 + 12 * np.log2(f0_hz / 440)),
+        key=float(key_of_hz(f0_hz)),
         detuning=_detuning(audio.astype(np.float32), f0_hz, power)[:end],
         power=power[:end].astype(np.float32),
         onset=onset - first,

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import fft
 
+from rtpitch.common.units import hz_of_key
 from rtpitch.dsp.jit import Floats
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import Instrument, measure_sample
@@ -39,7 +40,7 @@ def invent_instrument(rng: np.random.Generator, name: str, plainness: float = 0.
     samples = []
     top = 110 if partials < 4 or rng.random() < 0.3 else 98
     for key in np.arange(22, top, 6) + rng.uniform(0, 2):
-        f0_hz = 440 * 2 ** ((key - 69) / 12)
+        f0_hz = hz_of_key(key)
         stretch = stiffness * max(1, f0_hz / 260) ** 1.5
         hz = f0_hz * harmonic * np.sqrt((1 + stretch * harmonic**2) / (1 + stretch))
         hz = hz[hz < 0.45 * RATE]
@@ -55,7 +56,7 @@ def invent_mallets(rng: np.random.Generator, name: str) -> Instrument:
     ratios = np.array(_KETTLEDRUM if drum else _BARS[rng.integers(len(_BARS))])
     samples = []
     for key in np.arange(*(38, 58) if drum else (53, 106), 4) + rng.uniform(0, 2):
-        f0_hz = 440 * 2 ** ((key - 69) / 12)
+        f0_hz = hz_of_key(key)
         hz = f0_hz * ratios * np.append(1, rng.normal(1, 0.007, len(ratios) - 1))
         hz = hz[hz < 0.45 * RATE]
         gains = (hz / f0_hz) ** -rng.uniform(0.8, 2.6) * 2 ** rng.normal(0, 0.3, len(hz))

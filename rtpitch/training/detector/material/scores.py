@@ -6,6 +6,7 @@ from pathlib import Path
 import mido
 
 from rtpitch.common.errors import RtpitchError
+from rtpitch.common.units import key_of_hz
 from rtpitch.files.read.labels import MIDI_SUFFIXES, read_labels
 from rtpitch.training.detector.material.bank import Stroke
 
@@ -24,7 +25,7 @@ def load_score(path: Path) -> list[Stroke]:
     velocities = _velocities(path) if path.suffix.lower() in MIDI_SUFFIXES else {}
     strokes = []
     for onset, offset, hz in labels:
-        key = round(69 + 12 * math.log2(hz / 440))
+        key = round(key_of_hz(hz))
         velocity = velocities.get((round(onset, 2), key), _USUAL_VELOCITY)
         strokes.append(Stroke(onset, offset, key, 30 * math.log10(velocity / _USUAL_VELOCITY)))
     return strokes

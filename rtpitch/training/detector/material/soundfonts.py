@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft
 
 from rtpitch.common.errors import RtpitchError
+from rtpitch.common.units import hz_of_key
 from rtpitch.dsp.jit import Floats
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import Instrument, measure_sample
@@ -73,7 +74,7 @@ def render_soundfont(path: Path, rng: np.random.Generator) -> tuple[list[Instrum
     for program, weight in weights.items():
         samples = []
         for (_, played, key, _), audio in zip(strikes, sounds, strict=False):
-            f0_hz = 440 * 2 ** ((key - 69) / 12)
+            f0_hz = hz_of_key(key)
             if played == program and _sounds_at(audio, f0_hz):
                 samples.append(measure_sample(audio, f0_hz))
         if len(usable := [sample for sample in samples if sample]) >= 4:

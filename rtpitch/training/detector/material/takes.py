@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from rtpitch.common.errors import RtpitchError
+from rtpitch.common.units import key_of_hz, ratio_of_semitones
 from rtpitch.dsp.jit import Doubles, Floats
 from rtpitch.files.read.labels import Label, find_labels, read_labels
 from rtpitch.methods.learned.spectra import RATE
@@ -108,7 +109,7 @@ def _aligned(frames: Floats, labels: list[Label]) -> list[Label]:
 def _salience(frames: Floats, hz: float) -> Doubles:
     """Sum the harmonics of the pitches around `hz`, by (frame, offset)."""
     size = np.abs(fft.rfft(frames * np.hanning(_WINDOW).astype(np.float32), _FFT_SIZE)) ** 0.7
-    places = np.outer(hz * 2 ** (_OFFSETS / 12), _HARMONICS) * _FFT_SIZE / RATE
+    places = np.outer(hz * ratio_of_semitones(_OFFSETS), _HARMONICS) * _FFT_SIZE / RATE
     below = places.astype(int).clip(0, _FFT_SIZE // 2 - 1)
     part = (places - below).clip(0, 1)
     return np.asarray((size[:, below] * (1 - part) + size[:, below + 1] * part).sum(axis=2))
@@ -121,7 +122,7 @@ def _follow(frames: Floats, label: Label, reach: float) -> Doubles:
     salience = _salience(heard, label.hz)
     best = (salience * np.exp(-0.5 * (_OFFSETS / reach) ** 2)).argmax(axis=1)
     offsets = ndimage.median_filter(_OFFSETS[best], 5, mode="nearest")
-    return np.asarray(69 + 12 * np.log2(label.hz / 440) + offsets)
+    return np.asarray(key_of_hz(label.hz) + offsets)
 
 
 def _sung(label: Label, pitch: Doubles, before: Contour | None) -> Contour:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from rtpitch.common.units import hz_of_key
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import STEP, Stroke
@@ -42,7 +43,7 @@ def play_line(
     if not any(s.end - s.start > 0.05 and s.start < TIME[-2] for s in strokes):
         return np.zeros(SAMPLES, np.float32), []
     line = phrase(rng, strokes, tuning, sung)
-    f0 = 440 * 2 ** ((line.pitch - 69) / 12)
+    f0 = hz_of_key(line.pitch)
     ratios = np.arange(1.0, 1 + np.clip(_TOP_HZ // np.percentile(f0, 5), 1, _MOST_HARMONICS))
     gains = (_vowels if sung else _pipe)(rng, line, f0, ratios)
     gains /= np.linalg.norm(gains, axis=1, keepdims=True) ** rng.uniform(0.6, 1)

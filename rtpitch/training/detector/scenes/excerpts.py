@@ -5,6 +5,7 @@ from numpy.random import Generator
 from scipy import fft
 
 from rtpitch.common.limits import HOP_SECONDS
+from rtpitch.common.units import ratio_of_semitones, semitones_of_ratio
 from rtpitch.dsp.jit import Floats, Records
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.takes import CONTOUR_SECONDS, Contour, Take
@@ -18,7 +19,7 @@ _VOICED_RMS = 0.04  # of the take's
 
 
 def play_excerpt(rng: Generator, take: Take) -> tuple[Floats, list[Records]]:
-    wanted = 2 ** (rng.triangular(*_range(take)) / 12)
+    wanted = ratio_of_semitones(rng.triangular(*_range(take)))
     length = 2 * fft.next_fast_len(round(SAMPLES * wanted / 2))
     speed = length / SAMPLES
     around = take.contours[rng.integers(len(take.contours))].onset * RATE - rng.uniform(0, length)
@@ -45,7 +46,7 @@ def _truth(contour: Contour, times: np.ndarray, speed: float, slack: float) -> R
     truth = blank_truth((contour.onset - times[0]) / speed)
     since, until = (times - contour.onset) / speed, (contour.offset - times) / speed
     at = np.rint(since * speed / CONTOUR_SECONDS).astype(int).clip(1, None)
-    at, shift = at.clip(0, len(contour.pitch) - 1), 12 * np.log2(speed)
+    at, shift = at.clip(0, len(contour.pitch) - 1), semitones_of_ratio(speed)
     truth["pitch"], truth["nominal"] = contour.pitch[at] + shift, contour.nominal[at] + shift
     truth["power"], truth["slack"], state = 1, slack, truth["state"]
     state[(since > -HOP_SECONDS - slack) & (until > -_RINGING_SECONDS)] = states.UNSURE

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from rtpitch.common.units import ratio_of_semitones
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
 from rtpitch.training.detector.material.bank import (
     FULL_SCALE,
@@ -93,15 +94,15 @@ def _play(
     """`leap` is how far above it the note lies from which it is slurred; 0 gives a new attack."""
     skipped = sample.onset + rng.uniform(0.03, 0.25) * len(sample.power) if leap else 0.0
     onset, length = round(stroke.start / STEP_SECONDS), stroke.end - stroke.start
-    lead = 2 if leap else round(sample.onset * 2 ** ((sample.key - stroke.key) / 12))
+    lead = 2 if leap else round(sample.onset * ratio_of_semitones(sample.key - stroke.key))
     onset = max(onset, lead)
     first = onset - lead
     steps = min(STEPS + 1 - first, lead + round((length + 7 * manner.release) / STEP_SECONDS))
     time = np.arange(-lead, max(steps - lead, 2 - lead), dtype=float) * STEP_SECONDS
     nominal, key = _pitches(rng, time, stroke.key, manner, leap)
-    speed = 2 ** ((key - sample.key) / 12)
+    speed = ratio_of_semitones(key - sample.key)
     place = skipped + np.cumsum(speed) - speed[0] + 0.2 * rng.random()
-    inside = place * 2 ** (manner.doubling / 12) < len(sample.power) - 1
+    inside = place * ratio_of_semitones(manner.doubling) < len(sample.power) - 1
     release = 0.012 if manner.gliding and manner.slurring else manner.release
     if not inside.all():
         length = min(length, time[inside].max(initial=0) - 3 * release)
@@ -117,7 +118,10 @@ def _play(
     _mix_in(sample.audio, place[:last], gain / FULL_SCALE, out)
     if manner.doubling:
         _mix_in(
-            sample.audio, place[:last] * 2 ** (manner.doubling / 12), 0.8 * gain / FULL_SCALE, out
+            sample.audio,
+            place[:last] * ratio_of_semitones(manner.doubling),
+            0.8 * gain / FULL_SCALE,
+            out,
         )
 
     read = np.minimum(place.astype(int), len(sample.power) - 1)
