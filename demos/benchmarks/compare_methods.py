@@ -34,7 +34,7 @@ def on_quartets(method: str, quartets: list[Quartet], channels: int) -> tuple[fl
     return pooled(scores).f_measure, 1000 * seconds / hops
 
 
-def on_single_notes(engine: Engine, notes: list[mixtures.Note]) -> tuple[float, float]:
+def on_single_notes(engine: Engine, notes: list[mixtures.RecordedNote]) -> tuple[float, float]:
     """Return F from 150 ms into the notes, and the median ms until a note is first named."""
     rng, scores, waits = np.random.default_rng(0), [], []
     for note in notes:

@@ -7,7 +7,7 @@ import mido
 
 
 @dataclass
-class Note:
+class MidiNote:
     channel: int
     key: int
     start: float
@@ -15,18 +15,18 @@ class Note:
     pitches: list[tuple[float, float]] = field(default_factory=list)  # time, key plus bend
 
 
-def notes_of(events: Iterable[tuple]) -> list[Note]:
+def notes_of(events: Iterable[tuple]) -> list[MidiNote]:
     """`events` begin with a time and a message's bytes."""
-    notes: list[Note] = []
+    notes: list[MidiNote] = []
     ranges, bends, parameters = [2] * 16, [0] * 16, [{} for _ in range(16)]
-    held: list[Note] = []
+    held: list[MidiNote] = []
     for time, data, *_ in list(events):
         message = mido.Message.from_bytes(data)
         at = message.channel
         held = [note for note in held if note.end is None]
         sounding = [note for note in held if note.channel == at]
         if message.type == "note_on":
-            notes.append(Note(at, message.note, time))
+            notes.append(MidiNote(at, message.note, time))
             sounding = notes[-1:]
             held += sounding
         elif message.type == "pitchwheel":

@@ -52,7 +52,7 @@ GRIDS = {
 }
 
 
-def training_mixtures(data: Path, count: int, every: int) -> list[mixtures.Mixture]:
+def training_mixtures(data: Path, count: int, every: int) -> list[mixtures.KnownMixture]:
     """One to six notes of unequal level, at random and in chords, half of them in noise."""
     instruments = mixtures.read_instruments([data / "notes" / name for name in TRAINING], every)
     made = [
@@ -68,17 +68,17 @@ def training_mixtures(data: Path, count: int, every: int) -> list[mixtures.Mixtu
     return made
 
 
-def unpitched(data: Path, like: mixtures.Mixture, count: int) -> list[mixtures.Mixture]:
+def unpitched(data: Path, like: mixtures.KnownMixture, count: int) -> list[mixtures.KnownMixture]:
     """Cuts of drums and noise, without which a test for voicing has nothing to refuse."""
     rng, cuts, length = np.random.default_rng(0), [], len(like.audio)
     for path in sorted((data / "unpitched" / "train").glob("*.flac"))[:count]:
         audio = np.pad(resampled(*read_mono(path), mixtures.RATE), length)
         for start in rng.integers(length // 2, len(audio) - 3 * length // 2, 4):
-            cuts.append(mixtures.Mixture(audio[start : start + length], np.empty(0)))
+            cuts.append(mixtures.KnownMixture(audio[start : start + length], np.empty(0)))
     return cuts
 
 
-def fit(name: str, material: list[mixtures.Mixture], grids: dict[str, tuple]) -> tuple:
+def fit(name: str, material: list[mixtures.KnownMixture], grids: dict[str, tuple]) -> tuple:
     (method, attribute, neighbours), scores = TARGETS[name], {}
     options = {"smoothing_ms": neighbours * limits.HOP_MS} if neighbours else {}
 

@@ -22,7 +22,7 @@ CONDITIONS = (
 
 
 def note_error_rate(
-    material: list[mixtures.Mixture], frame_ms: int, given: bool, snr_db: int | None
+    material: list[mixtures.KnownMixture], frame_ms: int, given: bool, snr_db: int | None
 ) -> float:
     polyphony = len(material[0].f0_hz) if given else None
     engine = Engine(mixtures.RATE, 1, method="klapuri", polyphony=polyphony, frame_ms=frame_ms)

@@ -49,7 +49,7 @@ def evaluate(
 ) -> None:
     """Score a method on audio whose notes are known, or whose pitches are, frame by frame."""
     from rtpitch.evaluation.evaluator import Evaluator
-    from rtpitch.evaluation.scoresheet import Results, as_json, as_table
+    from rtpitch.evaluation.scoresheet import Scoresheet, as_json, as_table
 
     if truth and (len(paths) > 1 or paths[0].is_dir()):
         raise RtpitchError("--truth goes with one audio file; for more, put its truth by each")
@@ -63,7 +63,7 @@ def evaluate(
             raise RtpitchError(f"-o writes JSON; end the name in .json instead of {output.name}")
     scores = job.score_all(pieces)
     if scores.frames or scores.notes:
-        results = Results(sets, scores, job.score_peer(peer, scores))
+        results = Scoresheet(sets, scores, job.score_peer(peer, scores))
         sheet = as_json(results, job.settings)
         try:
             print(sheet if json else as_table(results), end="")

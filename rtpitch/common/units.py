@@ -1,14 +1,13 @@
 """Hz, MIDI keys, semitones and cents. Each takes a number or an array; kernels take numbers."""
 
 import math
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
 A4_KEY, A4_HZ = 69, 440.0
-Values = TypeVar("Values", float, "NDArray[np.float32]", "NDArray[np.float64]")
+Values = TypeVar("Values", float, "NDArray[Any]")
 
 
 def hz_of_key(key: Values, a4_hz: float = A4_HZ) -> Values:
@@ -17,7 +16,7 @@ def hz_of_key(key: Values, a4_hz: float = A4_HZ) -> Values:
 
 def key_of_hz(hz: Values, a4_hz: float = A4_HZ) -> Values:
     """A MIDI key with a fraction."""
-    return A4_KEY + 12 * log2(hz / a4_hz)
+    return A4_KEY + semitones_of_ratio(hz / a4_hz)
 
 
 def ratio_of_semitones(semitones: Values) -> Values:
@@ -25,7 +24,8 @@ def ratio_of_semitones(semitones: Values) -> Values:
 
 
 def semitones_of_ratio(ratio: Values) -> Values:
-    return 12 * log2(ratio)
+    semitones: Values = 12 * log2(ratio)
+    return semitones
 
 
 def ratio_of_cents(cents: Values) -> Values:
@@ -33,10 +33,11 @@ def ratio_of_cents(cents: Values) -> Values:
 
 
 def cents_of_ratio(ratio: Values) -> Values:
-    return 1200 * log2(ratio)
+    cents: Values = 1200 * log2(ratio)
+    return cents
 
 
-def log2(values: Values) -> Values:
+def log2(values: Any) -> Any:
     if type(values) in (int, float):  # the process that sends MIDI starts sooner without NumPy
         return math.log2(values)
     import numpy as np

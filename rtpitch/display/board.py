@@ -2,7 +2,7 @@
 
 from rtpitch.common import limits
 from rtpitch.common.units import cents_of_ratio, ratio_of_cents
-from rtpitch.display.smoothing import Smoother
+from rtpitch.display.smoothing import PitchSmoother
 from rtpitch.frames import Frame, Note
 
 ROWS = limits.MAX_SOURCES
@@ -22,7 +22,7 @@ class Readout:
         self.first_listed = self.last_listed = time
         self.in_a_gap = False
         self.row: int | None = None
-        self._smoother = Smoother(cents_of_ratio(note.f0))
+        self._smoother = PitchSmoother(cents_of_ratio(note.f0))
 
     @property
     def f0_hz(self) -> float:

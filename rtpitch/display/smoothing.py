@@ -12,7 +12,7 @@ _MIN_DRIFT_CENTS = 0.2
 _DEAD_BAND_CENTS = 0.04  # keeps the last digit from flickering
 
 
-class Smoother:
+class PitchSmoother:
     """Averages one note's pitch, in cents, over as long as it has been steady.
 
     A pitch that drifts from the average by much more than it scatters from frame to frame has

@@ -126,11 +126,11 @@ def _offset(samples: Floats) -> float:
 
 
 @kernel
-def _remove_dc(samples: Floats, offset: float, pace: float) -> float:
+def _remove_dc(samples: Floats, offset: float, rate: float) -> float:
     for i in range(len(samples)):
         rest = samples[i] - offset
         samples[i] = rest
-        offset += pace * rest
+        offset += rate * rest
     return offset if abs(offset) > _FAINTEST else 0.0
 
 

@@ -18,7 +18,7 @@ from rtpitch.tuning import parse_note
 
 SAMPLE_RATE = 48_000
 SECONDS = 12.0
-SEATS = (Position(70, name="melody"), Position(20, name="alto"), Position(45, name="bass"))
+POSITIONS = (Position(70, name="melody"), Position(20, name="alto"), Position(45, name="bass"))
 
 _MELODY, _ALTO, _BASS = range(3)
 _PARTIALS = (  # each voice's amplitudes, from the fundamental up
@@ -34,7 +34,7 @@ _VIBRATO_GROWS_SECONDS = 0.6
 
 
 @dataclass(frozen=True)
-class Note:
+class ScoreNote:
     voice: int
     seconds: tuple[float, ...]  # from its start to its end
     keys: tuple[float, ...]  # its pitch at each of those times, as a MIDI key
@@ -52,14 +52,14 @@ class Note:
         return np.asarray(hz_of_key(keys))
 
 
-Piece = Sequence[Note]
+Music = Sequence[ScoreNote]
 
 
-def _note(voice: int, path: dict[float, str], vibrato_cents: float = 0.0) -> Note:
+def _note(voice: int, path: dict[float, str], vibrato_cents: float = 0.0) -> ScoreNote:
     """`path` has the pitch at each time, such as "F#4" or, 14 cents under it, "F#4 -14"."""
     pitches = (pitch.partition(" ") for pitch in path.values())
     keys = tuple(parse_note(name) + float(cents or 0) / 100 for name, _, cents in pitches)
-    return Note(voice, tuple(path), keys, vibrato_cents)
+    return ScoreNote(voice, tuple(path), keys, vibrato_cents)
 
 
 TRIO = (
@@ -85,18 +85,20 @@ TRIO = (
 )
 
 
-def strums(keys: Sequence[int]) -> tuple[Note, ...]:
+def strums(keys: Sequence[int]) -> tuple[ScoreNote, ...]:
     """Open strings strummed three times, and nearer to being in tune each time."""
     errors_cents = (-17, 9, 1, 24, -8, 13)
     return tuple(
-        Note(_BASS, (start + 0.02 * string, start + 3.6), (pitch, pitch), decay_db_per_second=6)
+        ScoreNote(
+            _BASS, (start + 0.02 * string, start + 3.6), (pitch, pitch), decay_db_per_second=6
+        )
         for start, share in ((0.2, 1.0), (4.1, 0.4), (8.0, 0.05))
         for string, key in enumerate(keys)
         for pitch in [key + share * errors_cents[string % len(errors_cents)] / 100]
     )
 
 
-def render(notes: Piece, positions: Sequence[Position] = SEATS) -> NDArray[np.float32]:
+def render(notes: Music, positions: Sequence[Position] = POSITIONS) -> NDArray[np.float32]:
     """Return the stereo audio. The voices take the positions in turn."""
     rng = np.random.default_rng(0)
     audio = _NOISE_LEVEL * rng.standard_normal((round(SECONDS * SAMPLE_RATE), 2))
@@ -109,9 +111,9 @@ def render(notes: Piece, positions: Sequence[Position] = SEATS) -> NDArray[np.fl
     return (audio / max(1.0, 1.1 * np.abs(audio).max())).astype(np.float32)
 
 
-def stage(notes: Piece, wav: Path, config: Config, say: Callable[[str], None]) -> Config:
+def stage(notes: Music, wav: Path, config: Config, say: Callable[[str], None]) -> Config:
     """Record the piece where `config` seats the players, and return a config that knows where."""
-    audio = render(notes, config.positions or SEATS)
+    audio = render(notes, config.positions or POSITIONS)
     soundfile.write(wav, audio, SAMPLE_RATE, "FLOAT", format="WAV")
     if config.auto:  # at once, since the piece is hardly longer than a session would listen
         from rtpitch.calibration.panning import find_panning
@@ -119,10 +121,10 @@ def stage(notes: Piece, wav: Path, config: Config, say: Callable[[str], None]) -
         found = find_panning(audio, SAMPLE_RATE)
         say(f"Panning: {found.verdict}")
         return replace(config, preset_name="found", positions=found.positions)
-    return config if config.positions else replace(config, preset_name="demo", positions=SEATS)
+    return config if config.positions else replace(config, preset_name="demo", positions=POSITIONS)
 
 
-def verdict(notes: Piece, frames: Sequence[Frame], delay: float) -> str:
+def verdict(notes: Music, frames: Sequence[Frame], delay: float) -> str:
     score, errors_cents = compare(notes, frames, delay)
     heard = f"In {len(frames) * HOP_SECONDS:.1f} s of music"
     if not len(errors_cents):
@@ -135,14 +137,14 @@ def verdict(notes: Piece, frames: Sequence[Frame], delay: float) -> str:
     )
 
 
-def pitches_at(notes: Piece, time: float) -> NDArray[np.float64]:
+def pitches_at(notes: Music, time: float) -> NDArray[np.float64]:
     """Return the true pitches in Hz. The piece starts again every `SECONDS`."""
     time %= SECONDS
     return np.array([n.f0_hz(time) for n in notes if n.seconds[0] <= time < n.seconds[-1]])
 
 
 def compare(
-    notes: Piece, frames: Sequence[Frame], delay: float = 0.0
+    notes: Music, frames: Sequence[Frame], delay: float = 0.0
 ) -> tuple[Score, NDArray[np.float64]]:
     """Score the frames, and give each pitch that was found its distance in cents from the truth."""
     found = pitches_of(frames, delay)
@@ -157,7 +159,7 @@ def compare(
     return score(truth, found), errors_cents[errors_cents < 50]
 
 
-def _sound(note: Note, rng: np.random.Generator) -> NDArray[np.float64]:
+def _sound(note: ScoreNote, rng: np.random.Generator) -> NDArray[np.float64]:
     age = np.arange(0, note.seconds[-1] - note.seconds[0], 1 / SAMPLE_RATE)
     phase = 2 * np.pi * np.cumsum(note.f0_hz(note.seconds[0] + age)) / SAMPLE_RATE
     envelope = np.minimum(np.minimum(age, age[::-1]) / _FADE_SECONDS, 1)

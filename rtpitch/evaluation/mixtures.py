@@ -22,23 +22,23 @@ _LEVEL = 0.05
 _CHORDS = (0, 4, 7), (0, 3, 7), (0, 4, 7, 10), (0, 3, 7, 10), (0, 3, 6), (0, 5, 7)
 
 
-class Note(NamedTuple):
+class RecordedNote(NamedTuple):
     audio: NDArray[np.float64]
     key: int
     f0_hz: float
 
 
-class Mixture(NamedTuple):
+class KnownMixture(NamedTuple):
     audio: NDArray[np.float64]
     f0_hz: NDArray[np.float64]
 
 
-def read_instruments(collections: Iterable[Path], every: int = 1) -> list[list[Note]]:
+def read_instruments(collections: Iterable[Path], every: int = 1) -> list[list[RecordedNote]]:
     """Read folders of 16 kHz notes, each with an index.csv; all get the same power.
 
     With `every`, only one note in that many is read.
     """
-    instruments: dict[tuple[Path, str], list[Note]] = {}
+    instruments: dict[tuple[Path, str], list[RecordedNote]] = {}
     for folder in collections:
         if not (folder / "index.csv").is_file():
             raise RtpitchError(f"{folder} has no index.csv; name the folder of recordings")
@@ -47,7 +47,9 @@ def read_instruments(collections: Iterable[Path], every: int = 1) -> list[list[N
             f0_hz = float(row["measured_hz"])
             audio = _from_onset(folder / row["path"])
             if len(audio) == _LENGTH and _RANGE_HZ[0] <= f0_hz <= _RANGE_HZ[1]:
-                note = Note(_LEVEL * audio / audio[_LENGTH // 3 :].std(), int(row["midi"]), f0_hz)
+                note = RecordedNote(
+                    _LEVEL * audio / audio[_LENGTH // 3 :].std(), int(row["midi"]), f0_hz
+                )
                 instruments.setdefault((folder, row["instrument"]), []).append(note)
     return list(instruments.values())
 
@@ -62,13 +64,13 @@ def _from_onset(path: Path) -> NDArray[np.float64]:
 
 
 def random_mixtures(
-    instruments: list[list[Note]],
+    instruments: list[list[RecordedNote]],
     polyphony: int,
     count: int,
     *,
     chords: bool = False,
     spread_db: float = 0.0,
-) -> Iterator[Mixture]:
+) -> Iterator[KnownMixture]:
     """Draw an instrument, then a note, until each mixture is full. No key is taken twice.
 
     With `chords`, the notes of a mixture belong to one chord, so octaves and fifths are common.
@@ -78,7 +80,7 @@ def random_mixtures(
     keys = {note.key for instrument in instruments for note in instrument}
     for _ in range(count):
         steps = _CHORDS[rng.integers(len(_CHORDS))] if chords else range(12)
-        root, notes = rng.integers(12), dict[int, Note]()
+        root, notes = rng.integers(12), dict[int, RecordedNote]()
         if sum((key - root) % 12 in steps for key in keys) < polyphony:
             raise RtpitchError(f"too few notes fit a mixture of {polyphony}; use more recordings")
         while len(notes) < polyphony:
@@ -88,10 +90,10 @@ def random_mixtures(
                 notes[note.key] = note
         gains = 10 ** (rng.uniform(-spread_db, 0, polyphony) / 20)
         audio = gains @ np.array([note.audio for note in notes.values()])
-        yield Mixture(audio, np.array([note.f0_hz for note in notes.values()]))
+        yield KnownMixture(audio, np.array([note.f0_hz for note in notes.values()]))
 
 
-def with_pink_noise(mixture: Mixture, snr_db: float, rng: np.random.Generator) -> Mixture:
+def with_pink_noise(mixture: KnownMixture, snr_db: float, rng: np.random.Generator) -> KnownMixture:
     """Add noise from 50 Hz up, `snr_db` below the sum of the notes."""
     hz = np.fft.rfftfreq(_LENGTH, 1 / RATE)
     noise = np.fft.irfft(np.fft.rfft(rng.normal(size=_LENGTH)) * (hz >= 50) / np.sqrt(hz + 1e-9))
@@ -100,7 +102,7 @@ def with_pink_noise(mixture: Mixture, snr_db: float, rng: np.random.Generator) -
 
 
 def score_mixtures(
-    engine: Engine, mixtures: Iterable[Mixture], frame_ms: float = 93, neighbours: int = 0
+    engine: Engine, mixtures: Iterable[KnownMixture], frame_ms: float = 93, neighbours: int = 0
 ) -> Score:
     """Score one frame of each mixture: the one that starts about 100 ms into its notes.
 

@@ -50,7 +50,7 @@ class Scores(NamedTuple):
         return sum((self.notes[piece] for piece in pieces), Tally())
 
 
-class Results(NamedTuple):
+class Scoresheet(NamedTuple):
     sets: Mapping[Path, Sequence[Piece]]  # by the file or folder that was named
     ours: Scores
     peer: Scores  # of each kind, all of our pieces or none
@@ -60,7 +60,7 @@ class Results(NamedTuple):
         return {path: pieces for path, pieces in scored.items() if pieces}
 
 
-def as_table(results: Results) -> str:
+def as_table(results: Scoresheet) -> str:
     """Frames have a row for each piece, and notes one for each file or folder that was named."""
     _, ours, peer = results
     tables = []
@@ -81,7 +81,7 @@ def as_table(results: Results) -> str:
     return "\n".join(tables)
 
 
-def as_json(results: Results, settings: Mapping[str, object]) -> str:
+def as_json(results: Scoresheet, settings: Mapping[str, object]) -> str:
     frames, notes = list(results.ours.frames), list(results.ours.notes)
     sheet = {
         "format": _FORMAT,
@@ -133,7 +133,7 @@ def _table(
     return "".join("  ".join(line) + "\n" for line in lines)
 
 
-def _frame_fields(results: Results, pieces: list[Piece]) -> dict[str, object]:
+def _frame_fields(results: Scoresheet, pieces: list[Piece]) -> dict[str, object]:
     def fields(scores: Scores) -> dict[str, object]:
         score = scores.of_frames(pieces)
         return _figures(score, _FRAME_COLUMNS) | asdict(score)
@@ -142,7 +142,7 @@ def _frame_fields(results: Results, pieces: list[Piece]) -> dict[str, object]:
     return fields(results.ours) | peer
 
 
-def _note_fields(results: Results, pieces: list[Piece]) -> dict[str, object]:
+def _note_fields(results: Scoresheet, pieces: list[Piece]) -> dict[str, object]:
     names = [*_NOTE_COLUMNS, *_NOTE_COUNTS]
     fields = _figures(results.ours.of_notes(pieces), names)
     if results.peer.notes:

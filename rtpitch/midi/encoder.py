@@ -9,7 +9,7 @@ from rtpitch.midi.channels import MPE_MEMBERS, channel_pools, unused_channels_no
 from rtpitch.midi.messages import MAX_VALUE, Message
 from rtpitch.midi.modes import bend_semitones
 from rtpitch.midi.snapping import Snapper
-from rtpitch.midi.voices import BentVoices, PlainVoices, Wish
+from rtpitch.midi.voices import BentVoices, PlainVoices, Target
 from rtpitch.midi.wire import Wire
 from rtpitch.parameters.table import MidiSettings
 from rtpitch.positions import Position
@@ -68,19 +68,19 @@ class MidiEncoder:
                 note.id: self._snappers.get(note.id) or Snapper(self._tuning, self._settings.snap)
                 for note in notes
             }
-        wishes = [wish for wish in map(self._wish, notes) if 0 <= wish.key <= MAX_VALUE]
-        return self._wire.update(self._voices.assign(wishes))
+        targets = [target for target in map(self._target, notes) if 0 <= target.key <= MAX_VALUE]
+        return self._wire.update(self._voices.assign(targets))
 
     def release_all(self) -> list[Message]:
         """End every note. Those that are still being played stay silent until struck again."""
         self._muted = set(self._started)
         return self._wire.release_all()
 
-    def _wish(self, note: Note) -> Wish:
+    def _target(self, note: Note) -> Target:
         f0_hz, nominal_hz = note.f0, note.nominal_f0
         if self._snaps:
             f0_hz = nominal_hz = self._snappers[note.id].snap(nominal_hz)
         at = min(note.position or 0, len(self._pools) - 1)
         pitch = key_of_hz(f0_hz, self._tuning.a4_hz) + self._shifts[at]
         nominal = key_of_hz(nominal_hz, self._tuning.a4_hz) + self._shifts[at]
-        return Wish(note, self._started[note.id], pitch, nominal, self._pools[at])
+        return Target(note, self._started[note.id], pitch, nominal, self._pools[at])

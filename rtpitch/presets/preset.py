@@ -26,8 +26,8 @@ class Preset:
             )
 
 
-def _built_in(name: str, *seats: tuple[str, float]) -> tuple[str, Preset]:
-    return name, Preset(name, tuple(Position(angle, name=seat) for seat, angle in seats))
+def _built_in(name: str, *places: tuple[str, float]) -> tuple[str, Preset]:
+    return name, Preset(name, tuple(Position(angle, name=place) for place, angle in places))
 
 
 BUILT_IN = dict(

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from rtpitch import Position
-from rtpitch.evaluation.demo_piece import SAMPLE_RATE, TRIO, Note, compare, pitches_at, render
+from rtpitch.evaluation.demo_piece import SAMPLE_RATE, TRIO, ScoreNote, compare, pitches_at, render
 from rtpitch.frames import Frame, Source
 from tests.display.rig import command_serving
 from tests.support import rtpitch
@@ -73,7 +73,7 @@ def test_a_bad_option_gets_one_line_and_leaves_no_file(options, hint, tmp_path):
 
 
 def test_the_audio_has_the_pitch_and_the_panning_that_are_claimed():
-    glide = [Note(0, (0.1, 1.1), (69, 71), vibrato_cents=30)]
+    glide = [ScoreNote(0, (0.1, 1.1), (69, 71), vibrato_cents=30)]
     left, right = render(glide, [Position(60, 1.0)]).T
     for time in (0.3, 0.6, 0.9):
         near = slice(round((time - 0.01) * SAMPLE_RATE), round((time + 0.01) * SAMPLE_RATE))
@@ -83,7 +83,7 @@ def test_the_audio_has_the_pitch_and_the_panning_that_are_claimed():
 
 
 def test_the_comparison_counts_misses_extras_and_cents():
-    chord = [Note(0, (0, 1), (57, 57)), Note(1, (0, 1), (69, 69))]
+    chord = [ScoreNote(0, (0, 1), (57, 57)), ScoreNote(1, (0, 1), (69, 69))]
     sources = Source(1, 440 * 2 ** (3 / 1200)), Source(2, 700), Source(3, 900)
     score, errors_cents = compare(chord, [Frame(0.015 * hop, sources) for hop in range(10)])
     assert (score.recall, score.precision) == pytest.approx((1 / 2, 1 / 3))

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from rtpitch.common.limits import HOP_SECONDS
-from rtpitch.display.smoothing import Smoother
+from rtpitch.display.smoothing import PitchSmoother
 
 SECOND = round(1 / HOP_SECONDS)
 
 
 def readings(pitches):
-    smoother, shown = Smoother(pitches[0]), []
+    smoother, shown = PitchSmoother(pitches[0]), []
     for cents in pitches:
         smoother.add(cents)
         shown.append(smoother.cents)

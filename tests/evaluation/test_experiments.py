@@ -35,7 +35,7 @@ def figures(output):
 @pytest.fixture(scope="module")
 def instruments():
     pitches = {key: 440 * 2 ** ((key - 69) / 12) for key in range(48, 72)}
-    return [[mixtures.Note(tone(hz, 0.3, mixtures.RATE), key, hz) for key, hz in pitches.items()]]
+    return [[mixtures.RecordedNote(tone(hz, 0.3, mixtures.RATE), key, hz) for key, hz in pitches.items()]]
 
 
 def test_mixtures_are_repeatable_and_take_no_key_twice(instruments):

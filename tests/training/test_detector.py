@@ -61,15 +61,19 @@ def test_the_candidates_hold_the_true_pitches(bank):
 def test_the_engine_runs_the_network_that_pytorch_trains(bank, positions):
     rng, weights = np.random.default_rng(2), load_detector(SHIPPED_DETECTOR).weights
     scenes = (make_scene(rng, bank) for _ in range(100))
-    clip = make_clip(next(s for s in scenes if len(s.preset) == positions and len(s.seats)), DESIGN)
+    clip = make_clip(
+        next(s for s in scenes if len(s.preset) == positions and len(s.note_positions)), DESIGN
+    )
     network = Network(sizes_of(weights), DESIGN.link_semitones)
     network.take_weights(weights)
     features = torch.from_numpy(clip.features[:, None]) * clips.FEATURE_UNIT
-    pitch, seat = (torch.from_numpy(clip.table[:, None, :, n]) for n in (clips.PITCH, clips.SEAT))
+    pitch, position = (
+        torch.from_numpy(clip.table[:, None, :, n]) for n in (clips.PITCH, clips.POSITION)
+    )
     with torch.no_grad():
-        verdict = network(features, pitch, seat, network.no_past(DESIGN.sizes(positions)[1]))
+        verdict = network(features, pitch, position, network.no_past(DESIGN.sizes(positions)[1]))
     shortlist, order = verdict.shortlist.sort()
-    output = verdict.output.take_along_dim(order[..., None], 2)[seat.gather(2, shortlist) >= 0]
+    output = verdict.output.take_along_dim(order[..., None], 2)[position.gather(2, shortlist) >= 0]
 
     assert len(output) > 1000
     np.testing.assert_allclose(hear(weights, DESIGN, clip).output[:, :OUTPUTS], output, atol=2e-3)

@@ -34,7 +34,7 @@ class Case:
     input: str = "music"  # or one of ODD_INPUTS
 
     @property
-    def seats(self) -> list[Position]:
+    def panning(self) -> list[Position]:
         return [Position(90 * (n + 0.5) / self.positions) for n in range(self.positions)]
 
     @property
@@ -43,7 +43,7 @@ class Case:
 
     def music(self) -> Floats:
         """The demo's trio, panned for this case."""
-        stereo = demo_piece.render(demo_piece.TRIO, self.seats or [Position(0)])
+        stereo = demo_piece.render(demo_piece.TRIO, self.panning or [Position(0)])
         audio = signal.resample_poly(stereo[:, : self.channels], self.rate, demo_piece.SAMPLE_RATE)
         return np.ascontiguousarray(audio, np.float32)
 
@@ -58,7 +58,7 @@ class Case:
 
 def time_hops(case: Case, seconds: float) -> dict[str, float]:
     """Milliseconds on the clock, which is what a callback must fit, and of processor time."""
-    engine = Engine(case.rate, case.channels, case.seats, method=case.method)
+    engine = Engine(case.rate, case.channels, case.panning, method=case.method)
     blocks, times = list(case.blocks(seconds)), []
     for block in blocks[:_WARM_UP_HOPS]:
         engine.process(block)

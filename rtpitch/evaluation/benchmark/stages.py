@@ -19,7 +19,7 @@ from rtpitch.notes.stage import decide_notes, make_note_stage
 
 def stage_shares(case: Case, seconds: float) -> dict[str, float]:
     """Return each stage's share of the time in compiled code."""
-    setup = Setup(case.rate, case.channels, tuple(case.seats), None, None, None)
+    setup = Setup(case.rate, case.channels, tuple(case.panning), None, None, None)
     method = Learned(setup)
     stream = make_stream(case.rate, case.channels, method.rate, method.history)
     stream.status["sensitivity"] = limits.DEFAULT_SENSITIVITY

@@ -10,7 +10,7 @@ from rtpitch.dsp.harmonics import FRAME, MAX_HARMONICS, synthesise
 from rtpitch.dsp.jit import Doubles, Integers, Records, inline_kernel, kernel
 from rtpitch.methods.hansen.fit import Fit, fit_order, pose_candidate
 from rtpitch.methods.hansen.pursuit import Mixture
-from rtpitch.methods.hansen.residual import NOISE_FLOOR, Panning, Residual, shift
+from rtpitch.methods.hansen.residual import NOISE_FLOOR, Residual, Steering, shift
 
 _FALSE_ALARM_RATE = 0.05
 # The test takes the noise to be white and the model exact, so by itself it passes every scrap
@@ -21,7 +21,7 @@ _ORDERS = np.arange(1, MAX_HARMONICS + 1)
 _THRESHOLDS = fdtri(_ORDERS, FRAME - _ORDERS, 1 - _FALSE_ALARM_RATE)
 
 
-class Detector(NamedTuple):
+class NoteCounter(NamedTuple):
     misfits: Doubles  # by source: what it alone would leave of the frame
     slots: Integers  # by note: its source
     polyphony: int  # 0: those that pass the test
@@ -29,17 +29,17 @@ class Detector(NamedTuple):
     fmax: float
 
 
-def make_detector(sources: int, polyphony: int | None, fmin: float, fmax: float) -> Detector:
+def make_detector(sources: int, polyphony: int | None, fmin: float, fmax: float) -> NoteCounter:
     slots = np.zeros(sources, np.int64)
-    return Detector(np.zeros(sources), slots, polyphony or 0, float(fmin), float(fmax))
+    return NoteCounter(np.zeros(sources), slots, polyphony or 0, float(fmin), float(fmax))
 
 
 @inline_kernel
 def detect(
-    detector: Detector,
+    detector: NoteCounter,
     mixture: Mixture,
     residual: Residual,
-    panning: Panning,
+    panning: Steering,
     fit: Fit,
     sensitivity: float,
     notes: Records,
@@ -76,10 +76,10 @@ def margin(before: float, left: float, order: int, sensitivity: float) -> float:
 
 @inline_kernel
 def measure_notes(
-    detector: Detector,
+    detector: NoteCounter,
     mixture: Mixture,
     residual: Residual,
-    panning: Panning,
+    panning: Steering,
     fit: Fit,
     power: float,
     notes: Records,
@@ -98,7 +98,7 @@ def measure_notes(
 
 
 @kernel
-def _left_by(source: Records, f0_hz: int, residual: Residual, panning: Panning, fit: Fit) -> float:
+def _left_by(source: Records, f0_hz: int, residual: Residual, panning: Steering, fit: Fit) -> float:
     """Fit a source with free amplitudes at this pitch, and give the energy left."""
     most = pose_candidate(fit, residual, panning, f0_hz, source.place)
     fit_order(fit, residual.energies, panning.steered, min(source.order, most))

@@ -18,7 +18,7 @@ from rtpitch.dsp.harmonics import (
 )
 from rtpitch.dsp.jit import Doubles, Records, kernel
 from rtpitch.methods.hansen.codebook import Codebook, match_orders, nearest_codeword
-from rtpitch.methods.hansen.residual import NOISE_FLOOR, Panning, Residual, weigh_channels
+from rtpitch.methods.hansen.residual import NOISE_FLOOR, Residual, Steering, weigh_channels
 
 
 class Fit(NamedTuple):
@@ -43,7 +43,7 @@ def make_fit(channels: int, by_variance: bool) -> Fit:
 
 @kernel
 def fit_candidate(
-    fit: Fit, residual: Residual, panning: Panning, codebook: Codebook, f0_hz: int, at: int
+    fit: Fit, residual: Residual, panning: Steering, codebook: Codebook, f0_hz: int, at: int
 ) -> tuple[float, int]:
     """Leave a candidate's amplitudes in `fit`, and return its cost and its order."""
     most = pose_candidate(fit, residual, panning, f0_hz, at)
@@ -59,7 +59,7 @@ def fit_candidate(
 
 
 @kernel
-def pose_candidate(fit: Fit, residual: Residual, panning: Panning, f0_hz: int, at: int) -> int:
+def pose_candidate(fit: Fit, residual: Residual, panning: Steering, f0_hz: int, at: int) -> int:
     """Set up a candidate's equations, and return the highest order that it can have."""
     most = pose(fit.problem, residual.spectra, f0_hz)
     weigh_channels(residual.energies, fit.by_variance, fit.problem.weights)

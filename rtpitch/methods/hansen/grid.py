@@ -9,7 +9,7 @@ from rtpitch.common import limits
 from rtpitch.dsp.harmonics import BINS, FRAME, MAX_HARMONICS, TOP_HZ
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
 from rtpitch.methods.hansen.codebook import WORDS_A_PASS
-from rtpitch.methods.hansen.residual import NOISE_FLOOR, Panning, Residual
+from rtpitch.methods.hansen.residual import NOISE_FLOOR, Residual, Steering
 
 _BLOCK = 32  # loops over whole blocks have no slow remainder
 _COLUMNS = _BLOCK * math.ceil(limits.PAPERS_RANGE_HZ[1] / _BLOCK)
@@ -30,7 +30,7 @@ def make_grid() -> Grid:
 
 
 @kernel
-def steer(grid: Grid, residual: Residual, panning: Panning, at: int, weights: Doubles) -> None:
+def steer(grid: Grid, residual: Residual, panning: Steering, at: int, weights: Doubles) -> None:
     """Combine the channels into the magnitudes heard from one place, and gather harmonics."""
     place, total = panning.places[at], 0.0
     for k in range(len(weights)):

@@ -6,12 +6,12 @@ from rtpitch.common.limits import PAPERS_RANGE_HZ
 from rtpitch.dsp.harmonics import FRAME, RATE
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.stream import Stream, advance, frame_power
-from rtpitch.methods.hansen.detection import Detector, detect, make_detector, measure_notes
+from rtpitch.methods.hansen.detection import NoteCounter, detect, make_detector, measure_notes
 from rtpitch.methods.hansen.fit import Fit, make_fit
 from rtpitch.methods.hansen.pursuit import Mixture, make_mixture, pursue
 from rtpitch.methods.hansen.residual import (
-    Panning,
     Residual,
+    Steering,
     load_frame,
     make_panning,
     make_residual,
@@ -27,11 +27,11 @@ _MAX_SOURCES = 6
 
 class State(NamedTuple):
     residual: Residual
-    panning: Panning
+    panning: Steering
     search: Search
     fit: Fit
     mixture: Mixture
-    detector: Detector
+    detector: NoteCounter
     envelopes: Records
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from rtpitch.dsp.harmonics import BINS, MAX_HARMONICS, Amplitudes, synthesise
 from rtpitch.dsp.jit import Floats, Records, inline_kernel
 from rtpitch.methods.hansen.fit import Fit
-from rtpitch.methods.hansen.residual import Panning, Residual, shift
+from rtpitch.methods.hansen.residual import Residual, Steering, shift
 from rtpitch.methods.hansen.search import SOURCE, Search, choose, shortlist_place
 from rtpitch.methods.hansen.shortlist import clear, offer
 
@@ -28,7 +28,7 @@ def make_mixture(channels: int, sources: int, em_steps: int, one_a_place: bool) 
 
 @inline_kernel
 def pursue(
-    mixture: Mixture, residual: Residual, panning: Panning, search: Search, fit: Fit
+    mixture: Mixture, residual: Residual, panning: Steering, search: Search, fit: Fit
 ) -> None:
     """Take the sources out one by one; then, for each EM step, put one back and seek it afresh.
 

@@ -37,7 +37,7 @@ class Residual(NamedTuple):
     transform: Complexes
 
 
-class Panning(NamedTuple):
+class Steering(NamedTuple):
     places: Records  # one a position, or just one if the panning is unknown
     delays: Floats  # (place, real or imaginary, hertz): the right channel's phase factor
     steered: bool  # if not, each channel has amplitudes of its own, combined by power
@@ -52,7 +52,7 @@ def make_residual(channels: int) -> Residual:
     )
 
 
-def make_panning(setup: Setup, fmin: float, fmax: float) -> Panning:
+def make_panning(setup: Setup, fmin: float, fmax: float) -> Steering:
     positions = setup.positions or (Position(45),)
     places = [
         (
@@ -66,7 +66,7 @@ def make_panning(setup: Setup, fmin: float, fmax: float) -> Panning:
     ]
     phases = np.outer([p.delay_ms / 1000 for p in positions], -2 * np.pi * np.arange(BINS))
     delays = np.stack([np.cos(phases), np.sin(phases)], axis=1).round(7).astype(np.float32)
-    return Panning(np.array(places, _PLACE), delays, bool(setup.positions) and setup.channels == 2)
+    return Steering(np.array(places, _PLACE), delays, bool(setup.positions) and setup.channels == 2)
 
 
 @kernel

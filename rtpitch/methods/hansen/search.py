@@ -10,7 +10,7 @@ from rtpitch.methods.hansen import ranking
 from rtpitch.methods.hansen.codebook import Codebook
 from rtpitch.methods.hansen.fit import Fit, fit_candidate
 from rtpitch.methods.hansen.grid import Grid, make_grid, reach, steer
-from rtpitch.methods.hansen.residual import Panning, Residual, weigh_channels
+from rtpitch.methods.hansen.residual import Residual, Steering, weigh_channels
 from rtpitch.methods.hansen.shortlist import CANDIDATE, clear, collect_minima, offer
 
 SOURCE = np.dtype([("f0", np.int64), ("place", np.int64), ("order", np.int64)])
@@ -34,7 +34,7 @@ def make_search(codebook: Codebook, *, minima: int = 0, least_own: float = 0.02)
 
 @kernel
 def shortlist_place(
-    search: Search, residual: Residual, panning: Panning, at: int, others: Records, fit: Fit
+    search: Search, residual: Residual, panning: Steering, at: int, others: Records, fit: Fit
 ) -> None:
     """Offer the best pitches at one place to the shortlist, but for those of `others`."""
     grid, place, taken = search.grid, panning.places[at], 0
@@ -67,7 +67,7 @@ def choose(
     source: Records,
     amplitudes: Amplitudes,
     residual: Residual,
-    panning: Panning,
+    panning: Steering,
     search: Search,
     fit: Fit,
 ) -> None:

@@ -60,7 +60,7 @@ def describe_attack(
     candidate: Records, spectra: Spectra, moved: float, profile: int, out: Floats
 ) -> None:
     """`moved` is the way in semitones from the nearest candidate of a hop ago."""
-    changes, view = spectra.changes, candidate.seat
+    changes, view = spectra.changes, candidate.position
     short, middle = spectra.level[SHORT, view], spectra.level[MIDDLE, view]
     two_ago, ceiling = changes.before[TWO_AGO, view], changes.before[CEILING, view]
     floor, quick, was_quick = changes.before[FLOOR, view], changes.quick[0], changes.quick[1]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
-from rtpitch.methods.learned.network import CORRECTION_CENTS, DOUBT, NOMINAL
+from rtpitch.methods.learned.network import CORRECTION_CENTS, LOG_SIGMA, NOMINAL
 
 _HELD_SEMITONES = 0.7
 _STRETCH_SIGMAS = 3.0
@@ -16,11 +16,11 @@ STEADY_SEMITONES = 0.05
 CHOICE = np.dtype(
     [
         ("pitch", np.float64),  # semitones, as MIDI counts them
-        ("doubt", np.float64),  # its likely error, in semitones
+        ("sigma", np.float64),  # its likely error, in semitones
         ("stretch", np.float64),
         ("stretches", np.float64, (_STRETCH_HOPS,)),  # as measured, the newest first
         ("confidence", np.float64),
-        ("seat", np.int64),
+        ("position", np.int64),
         ("rank", np.int64),  # its place among the candidates
         ("row", np.int64),  # and on the shortlist
         ("lean", np.float64),  # semitones from the detector's pitch to the nominal one
@@ -36,8 +36,8 @@ CHOICE = np.dtype(
 
 @kernel
 def describe_choice(choice: Records, candidate: Records, pitch: float, verdict: Floats) -> None:
-    choice.pitch, choice.seat, choice.rank = pitch, candidate.seat, candidate.rank
-    choice.doubt = math.exp(min(max(verdict[DOUBT], -3.0), 2.0)) * (CORRECTION_CENTS / 100)
+    choice.pitch, choice.position, choice.rank = pitch, candidate.position, candidate.rank
+    choice.sigma = math.exp(min(max(verdict[LOG_SIGMA], -3.0), 2.0)) * (CORRECTION_CENTS / 100)
     choice.lean = candidate.pitch + verdict[NOMINAL] - pitch
     stretched = candidate.stretch > _STRETCH_SIGMAS * candidate.stretch_error
     choice.stretches[:] = 0

@@ -28,7 +28,7 @@ _COMPARED = 6  # harmonics, between the channels
 
 @kernel
 def describe_partials(candidate: Records, spectra: Spectra, out: Floats) -> None:
-    view, peak = candidate.seat, spectra.peak[0]
+    view, peak = candidate.position, spectra.peak[0]
     short, middle = spectra.level[SHORT, view], spectra.level[MIDDLE, view]
     long, mix, earlier = spectra.level[LONG, view], spectra.level[MIDDLE, -1], spectra.earlier[view]
     for n, multiple in enumerate(_MULTIPLES):

@@ -73,7 +73,7 @@ def describe(front: FrontEnd, stream: Stream, count: int, features: Floats) -> N
     describe_flux(spectra, stream, features[0])
     for rank in range(count):
         pool[rank].rank = rank
-        follow_partials(pool[rank], spectra.level[LONG, pool[rank].seat], spectra.peak[0])
+        follow_partials(pool[rank], spectra.level[LONG, pool[rank].position], spectra.peak[0])
     for rank in range(count):
         candidate, row = pool[rank], features[rank]
         link = nearest_earlier(candidate, earlier, _NEAR_SEMITONES)
@@ -81,7 +81,7 @@ def describe(front: FrontEnd, stream: Stream, count: int, features: Floats) -> N
         describe_partials(candidate, spectra, row)
         describe_channels(candidate, spectra, row)
         describe_candidate(pool, rank, earlier, link if abs(moved) < _SAME_SEMITONES else -1, row)
-        describe_attack(candidate, spectra, moved, front.profiles[candidate.seat], row)
+        describe_attack(candidate, spectra, moved, front.profiles[candidate.position], row)
         finish_row(features[0], SHARED_UNTIL, row)
     for rank in range(count):
         front.earlier[rank] = pool[rank]

@@ -30,7 +30,7 @@ def relate(pool: Records, relations: NDArray[np.uint16]) -> None:
             interval = pool[j].pitch - pool[i].pitch
             size = min(int(abs(interval) + F32(0.5)), WIDEST)
             pure = abs(abs(interval) - PURE[size]) < PURE_SEMITONES
-            kind = 4 * WIDEST + 2 * pure + (pool[i].seat != pool[j].seat)
+            kind = 4 * WIDEST + 2 * pure + (pool[i].position != pool[j].position)
             step = 4 * size if interval > 0 else -4 * size
             relations[i, j], relations[j, i] = kind + step, kind - step
 
@@ -40,6 +40,6 @@ def nearest_earlier(candidate: Records, earlier: Records, reach: float) -> int:
     best, least = -1, F32(reach)
     for i in range(len(earlier)):
         distance = abs(earlier[i].pitch - candidate.pitch)
-        if (distance < least) & (earlier[i].seat == candidate.seat):
+        if (distance < least) & (earlier[i].position == candidate.position):
             best, least = i, distance
     return best

@@ -14,7 +14,7 @@ from rtpitch.dsp.sinusoids import MAX_PARTIALS, Basis, correlate, make_basis, ov
 _DAMPING = 1e-3
 
 
-class Problem(NamedTuple):
+class JointFit(NamedTuple):
     """The unknowns are each note's change of frequency, as a ratio."""
 
     basis: Basis
@@ -32,11 +32,11 @@ class Problem(NamedTuple):
     bent: Floats
 
 
-def make_problem(length: int) -> Problem:
+def make_problem(length: int) -> JointFit:
     def zeros(*shape: int) -> Floats:
         return np.zeros(shape, np.float32)
 
-    return Problem(
+    return JointFit(
         basis=make_basis(length),
         omegas=zeros(MAX_PARTIALS),
         levers=zeros(MAX_PARTIALS),
@@ -54,7 +54,7 @@ def make_problem(length: int) -> Problem:
 
 
 @kernel
-def linearise(problem: Problem, notes: int, frames: Floats, ridge: float) -> tuple[float, float]:
+def linearise(problem: JointFit, notes: int, frames: Floats, ridge: float) -> tuple[float, float]:
     """Fit the amplitudes in each frame; return the frames' energy and what is left of it."""
     basis, size = problem.basis, problem.firsts[notes]
     overlap(basis, problem.omegas[:size])
@@ -73,7 +73,7 @@ def linearise(problem: Problem, notes: int, frames: Floats, ridge: float) -> tup
 
 
 @kernel
-def _fit_amplitudes(problem: Problem, half: int, size: int, ridge: float) -> float:
+def _fit_amplitudes(problem: JointFit, half: int, size: int, ridge: float) -> float:
     factor, amplitudes = problem.basis.gram[half], problem.amplitudes
     for p in range(size):
         amplitudes[p] = problem.seen[half, p]
@@ -88,7 +88,7 @@ def _fit_amplitudes(problem: Problem, half: int, size: int, ridge: float) -> flo
 
 
 @kernel
-def _add_derivatives(problem: Problem, half: int, notes: int) -> None:
+def _add_derivatives(problem: JointFit, half: int, notes: int) -> None:
     basis, firsts, pulls, bent = problem.basis, problem.firsts, problem.pulls, problem.bent
     size = firsts[notes]
     for note in range(notes):

@@ -22,7 +22,7 @@ from rtpitch.notes.observation import AGES
 # The outputs.
 SOUNDING = 0  # logit: it sounds at the frame's centre
 PLAYED = 1  # logit: it belongs to a note that has begun
-CORRECTION, DOUBT = 2, 3  # of the pitch, and the log of that correction's error
+CORRECTION, LOG_SIGMA = 2, 3  # of the pitch, and the log of that correction's error
 NOMINAL, SETTLED = 4, 5  # semitones to the note's own pitch, and a logit that this is near
 RISE = 6  # from the level now to the peak of the attack
 BEGAN, HELD = 7, 7 + AGES  # a softmax over the note's age in hops, whose last class is the rest
@@ -35,7 +35,7 @@ class Sizes(NamedTuple):
 
     hidden: int
     trunk: int
-    voice: int
+    message: int
     memory: int
     rounds: int
 
@@ -46,8 +46,8 @@ class Weights(NamedTuple):
     hidden: Floats
     trunk: Floats
     screen: Floats  # ranks the candidates for the shortlist
-    voice: Floats
-    hearing: Floats  # (round, relation, voice)
+    message: Floats
+    hearing: Floats  # (round, relation, message)
     gate: Floats
     offer: Floats
     update: Floats
@@ -71,7 +71,7 @@ class Activity(NamedTuple):
     links: Integers  # each one's row a frame ago, or -1
     relations: NDArray[np.uint16]
     trunk: Floats
-    voice: Floats
+    message: Floats
     heard: Floats
     gate: Floats
     offer: Floats
@@ -82,25 +82,25 @@ class Activity(NamedTuple):
 
 
 def layer_shapes(sizes: Sizes) -> dict[str, tuple[int, ...]]:
-    hidden, trunk, voice, memory, rounds = sizes
+    hidden, trunk, message, memory, rounds = sizes
     return {
         "hidden": (FEATURES + 1, hidden),
         "trunk": (hidden + 1, trunk),
         "screen": (trunk + 1,),
-        "voice": (rounds, trunk + 1, voice),
-        "hearing": (rounds, RELATIONS, voice),
+        "message": (rounds, trunk + 1, message),
+        "hearing": (rounds, RELATIONS, message),
         "gate": (rounds, trunk + 1, memory),
         "offer": (rounds, trunk + 1, memory),
         "update": (rounds, trunk + 1, trunk),
-        "update_heard": (rounds, voice, trunk),
+        "update_heard": (rounds, message, trunk),
         "update_past": (rounds, memory, trunk),
         "output": (trunk + 1, TILE_COLUMNS),
     }
 
 
 def sizes_of(weights: Weights) -> Sizes:
-    layers = weights.hidden, weights.trunk, weights.voice, weights.gate
-    return Sizes(*(layer.shape[-1] for layer in layers), len(weights.voice))  # type: ignore[call-arg]
+    layers = weights.hidden, weights.trunk, weights.message, weights.gate
+    return Sizes(*(layer.shape[-1] for layer in layers), len(weights.message))  # type: ignore[call-arg]
 
 
 def aligned(*shape: int) -> Floats:
@@ -131,7 +131,7 @@ def make_activity(weights: Weights, design: Design, positions: int) -> Activity:
         memory=aligned(sizes.rounds, rows, sizes.memory),
         output=aligned(rows, TILE_COLUMNS),
         **{name: aligned(rows, sizes.trunk) for name in ("trunk", "update")},
-        **{name: aligned(rows, sizes.voice) for name in ("voice", "heard")},
+        **{name: aligned(rows, sizes.message) for name in ("message", "heard")},
         **{name: aligned(rows, sizes.memory) for name in ("gate", "offer", "past")},
     )
 
@@ -147,11 +147,13 @@ def forward(weights: Weights, pool: Records, now: Activity) -> None:
     rows = count + -count % TILE_ROWS
     trunk, update = now.trunk[:rows], now.update[:rows]
     trunk[count:], now.heard[count:], now.past[count:] = 0, 0, 0
-    for r in range(len(weights.voice)):
-        _dense(trunk, weights.voice[r], now.voice[:rows])
-        _rectify(now.voice[:rows])
+    for r in range(len(weights.message)):
+        _dense(trunk, weights.message[r], now.message[:rows])
+        _rectify(now.message[:rows])
         for row in range(count):
-            sum_products(weights.hearing[r], now.relations[row, :count], now.voice, now.heard[row])
+            sum_products(
+                weights.hearing[r], now.relations[row, :count], now.message, now.heard[row]
+            )
         _dense(trunk, weights.gate[r], now.gate[:rows])
         _dense(trunk, weights.offer[r], now.offer[:rows])
         _recall(now.links[:count], now.gate, now.offer, now.past, now.memory[r])

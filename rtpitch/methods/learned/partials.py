@@ -9,9 +9,9 @@ from rtpitch.dsp.jit import Floats, Records, kernel
 from rtpitch.methods.learned.spectra import BIN_HZ, BINS, peak_near
 
 _PARTIALS = 14
-_F0_DOUBT = 0.005  # as a ratio: what the grid search leaves open
-_PEAK_DOUBT_BINS = 0.12
-_PARTIAL_DOUBT = 0.0004  # as a ratio: real partials stray this far from any formula
+_F0_SIGMA = 0.005  # as a ratio: what the grid search leaves open
+_PEAK_SIGMA_BINS = 0.12
+_PARTIAL_SIGMA = 0.0004  # as a ratio: real partials stray this far from any formula
 _FAINT = 13.0  # levels below the strongest bin at which a peak is half trusted
 
 
@@ -20,7 +20,7 @@ def follow_partials(candidate: Records, level: Floats, peak_level: float) -> Non
     """A Kalman filter on (detuning, stretch), which trusts a peak less the further off it is."""
     f0_bins = candidate.f0 / BIN_HZ
     detuning = stretch = covariance = 0.0
-    detuning_variance, stretch_variance = _F0_DOUBT**2, _usual_stretch(candidate.f0) ** 2
+    detuning_variance, stretch_variance = _F0_SIGMA**2, _usual_stretch(candidate.f0) ** 2
     for harmonic in range(1, _PARTIALS + 1):
         nominal, lever = harmonic * f0_bins, harmonic * harmonic - 1.0
         expected = nominal * (1 + detuning + stretch * lever)
@@ -30,11 +30,11 @@ def follow_partials(candidate: Records, level: Floats, peak_level: float) -> Non
         miss = (found - expected) / nominal
         pull_detuning = detuning_variance + lever * covariance
         pull_stretch = covariance + lever * stretch_variance
-        doubt = pull_detuning + lever * pull_stretch
+        variance = pull_detuning + lever * pull_stretch
         faintness = (peak_level - height) / _FAINT
-        noise = ((_PEAK_DOUBT_BINS / nominal) ** 2 + _PARTIAL_DOUBT**2) * (1 + faintness**8)
-        surprise = miss * miss / (4 * (doubt + noise))
-        gain = 1 / ((doubt + noise) * (1 + surprise * surprise * surprise))
+        noise = ((_PEAK_SIGMA_BINS / nominal) ** 2 + _PARTIAL_SIGMA**2) * (1 + faintness**8)
+        surprise = miss * miss / (4 * (variance + noise))
+        gain = 1 / ((variance + noise) * (1 + surprise * surprise * surprise))
         detuning += gain * pull_detuning * miss
         stretch += gain * pull_stretch * miss
         detuning_variance -= gain * pull_detuning * pull_detuning

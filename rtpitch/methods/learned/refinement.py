@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common.limits import FRAME_SECONDS, MAX_SOURCES
+from rtpitch.common.units import hz_of_key
 from rtpitch.dsp.cholesky import dot, factorise, solve_lower, solve_upper
 from rtpitch.dsp.jit import Doubles, Floats, Integers, Records, kernel
 from rtpitch.dsp.nulling import Nulls, cancel_samples
 from rtpitch.dsp.resample import delay_seconds
 from rtpitch.dsp.stream import Stream, newest
-from rtpitch.methods.learned.leastsquares import Problem, linearise, make_problem
+from rtpitch.methods.learned.leastsquares import JointFit, linearise, make_problem
 from rtpitch.methods.learned.spectra import BIN_HZ, RATE
 
 _NOBODY = -1
@@ -29,12 +30,12 @@ _SEMITONE = math.log(2) / 12
 
 
 class Refinement(NamedTuple):
-    problem: Problem
+    problem: JointFit
     frames: Floats  # (channel, sample)
     rivals: Integers  # (note): the position to cancel before it is measured
     members: Integers  # the notes in the fit at hand
     offsets: Doubles  # (member): semitones from the detector's pitch
-    doubts: Doubles  # (member): semitones by which it may still be off
+    sigmas: Doubles  # (member): semitones by which it may still be off
     step: Floats
 
 
@@ -47,7 +48,7 @@ def make_refinement(sample_rate: int, channels: int) -> Refinement:
         rivals=np.zeros(MAX_SOURCES, np.int64),
         members=np.zeros(MAX_SOURCES, np.int64),
         offsets=np.zeros(MAX_SOURCES),
-        doubts=np.zeros(MAX_SOURCES),
+        sigmas=np.zeros(MAX_SOURCES),
         step=np.zeros(MAX_SOURCES, np.float32),
     )
 
@@ -61,7 +62,7 @@ def refine(work: Refinement, chosen: Records, stream: Stream, nulls: Nulls) -> f
     for rival in range(_NOBODY, positions):
         count, wanted = 0, False
         for n in range(len(chosen)):
-            if chosen[n].seat != rival:
+            if chosen[n].position != rival:
                 work.members[count], count = n, count + 1
                 wanted |= work.rivals[n] == rival
         if wanted:
@@ -78,10 +79,13 @@ def refine(work: Refinement, chosen: Records, stream: Stream, nulls: Nulls) -> f
 def _rival(chosen: Records, n: int, positions: int) -> int:
     """Two channels can cancel one position: the only other, or the partner in a unison."""
     if positions == 2:
-        return int(1 - chosen[n].seat)
+        return int(1 - chosen[n].position)
     for other in chosen:
-        if other.seat != chosen[n].seat and abs(other.pitch - chosen[n].pitch) < _UNISON_SEMITONES:
-            return int(other.seat)
+        if (
+            other.position != chosen[n].position
+            and abs(other.pitch - chosen[n].pitch) < _UNISON_SEMITONES
+        ):
+            return int(other.position)
     return _NOBODY
 
 
@@ -103,7 +107,7 @@ def _descend(work: Refinement, chosen: Records, count: int, frames: Floats) -> f
     problem, step, share = work.problem, work.step, 1.0
     for member in range(count):
         note = chosen[work.members[member]]
-        work.offsets[member], work.doubts[member] = 0, 2 * max(note.doubt, note.motion)
+        work.offsets[member], work.sigmas[member] = 0, 2 * max(note.sigma, note.motion)
     ridge = _FIRST_RIDGE if count > 1 else _LEAST_RIDGE
     for _ in range(_STEPS):
         _place_partials(work, chosen, count)
@@ -113,8 +117,8 @@ def _descend(work: Refinement, chosen: Records, count: int, frames: Floats) -> f
         share = residual / energy
         noise = residual / frames.size * (1 + _MISLEADING * share)
         for member in range(count):
-            doubt = chosen[work.members[member]].doubt * _SEMITONE
-            prior = noise / (2 * doubt * doubt)
+            sigma = chosen[work.members[member]].sigma * _SEMITONE
+            prior = noise / (2 * sigma * sigma)
             problem.curvature[member, member] = max(problem.curvature[member, member], 0) + prior
             step[member] = problem.gradient[member] - prior * work.offsets[member] * _SEMITONE
         factorise(problem.curvature, count, noise)
@@ -133,18 +137,18 @@ def _descend(work: Refinement, chosen: Records, count: int, frames: Floats) -> f
 
 @kernel
 def _move(work: Refinement, chosen: Records, count: int) -> float:
-    """Take the step, but stay near the detector's pitch; return the largest doubt."""
+    """Take the step, but stay near the detector's pitch; return the largest sigma."""
     largest = 0.0
     for member in range(count):
         note = chosen[work.members[member]]
-        reach = min(0.1 + 5 * note.doubt + 2 * note.motion, _REACH_SEMITONES)
+        reach = min(0.1 + 5 * note.sigma + 2 * note.motion, _REACH_SEMITONES)
         reach *= min(max(note.pitch - _LOWEST_PITCH, 0.0), 1.0)
         move = work.step[member] / _SEMITONE
         if math.isfinite(move):
             work.offsets[member] = min(max(work.offsets[member] + move, -reach), reach)
             # A doubtful note was steered by few partials, so a short move proves little.
-            work.doubts[member] = max(abs(move), work.doubts[member] / 4)
-            largest = max(largest, work.doubts[member])
+            work.sigmas[member] = max(abs(move), work.sigmas[member] / 4)
+            largest = max(largest, work.sigmas[member])
     return largest
 
 
@@ -160,19 +164,19 @@ def _place_partials(work: Refinement, chosen: Records, count: int) -> None:
             hz = h * f0_hz * (1 + note.stretch * (h * h - 1))
             if hz < _TOP_HZ:
                 # A partial that may be further off than its peak is wide would pull at random.
-                trusted = h <= 3 or hz * work.doubts[member] * _SEMITONE < _PEAK_HZ
+                trusted = h <= 3 or hz * work.sigmas[member] * _SEMITONE < _PEAK_HZ
                 problem.omegas[size], problem.harmonics[size] = per_hz * hz * ratio, h
                 problem.levers[size], size = trusted * problem.omegas[size], size + 1
         problem.firsts[member + 1] = size
 
 
 @kernel
-def _weigh(note: Records, problem: Problem, member: int, nulls: Nulls, rival: int) -> None:
+def _weigh(note: Records, problem: JointFit, member: int, nulls: Nulls, rival: int) -> None:
     first, power, moment = problem.firsts[member], 1e-20, 1e-20
     bins_per_omega = RATE / (2 * math.pi * len(problem.basis.times) * BIN_HZ)
     for p in range(first, problem.firsts[member + 1]):
         partial = float(problem.powers[p])
         if rival != _NOBODY:
-            partial *= nulls.scales[note.seat, rival, int(problem.omegas[p] * bins_per_omega)]
+            partial *= nulls.scales[note.position, rival, int(problem.omegas[p] * bins_per_omega)]
         power, moment = power + partial, moment + partial * (p - first + 1)
     note.power, note.brightness = power, 1 - power / moment

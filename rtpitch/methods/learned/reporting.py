@@ -28,7 +28,7 @@ def report(
     for n, choice in enumerate(chosen):
         note = notes[count]
         note.f0 = hz_of_key(choice.pitch)
-        note.position = choice.seat if placed else NO_POSITION
+        note.position = choice.position if placed else NO_POSITION
         note.confidence = choice.confidence
         give_evidence(choice, activity.output[choice.row], note)
         note.level_db, note.brightness = 10 * math.log10(choice.power), choice.brightness
@@ -53,6 +53,6 @@ def _is_double(choice: Records, in_step: float, others: Records) -> bool:
     for other in others:
         apart = abs(other.pitch - choice.pitch)
         alike = in_step > _IN_STEP and abs(other.brightness - choice.brightness) < _ALIKE_BRIGHTNESS
-        double |= apart < _DOUBLE_SEMITONES and other.seat == choice.seat
+        double |= apart < _DOUBLE_SEMITONES and other.position == choice.position
         double |= apart < _ALIKE_SEMITONES and alike
     return double

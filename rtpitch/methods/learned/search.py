@@ -44,7 +44,7 @@ CANDIDATE = np.dtype(
         ("stretch_error", np.float32),
         ("salience", np.float32),
         ("pitch", np.float32),  # f0 in semitones, as MIDI counts them
-        ("seat", np.int32),  # the position that it is heard from
+        ("position", np.int32),  # where it is heard from
         ("rank", np.int32),  # its place in the pool
     ]
 )
@@ -180,5 +180,5 @@ def _collect_peaks(search: Search, view: int, count: int) -> int:
         below, above = salience[cell - 1], salience[cell + 1]
         offset = 0.5 * (above - below) / max(2 * height - below - above, 1e-30)
         pool[slot].f0 = _CELL_BINS[cell] * BIN_HZ * (1 + offset * math.log(2) / _CELLS_PER_OCTAVE)
-        pool[slot].salience, pool[slot].seat = height, view
+        pool[slot].salience, pool[slot].position = height, view
     return count

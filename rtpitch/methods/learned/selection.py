@@ -25,14 +25,14 @@ class Selection(NamedTuple):
     pitches: Floats  # (candidate)
     own: Floats  # (candidate): its chance
     chances: Floats  # the same, but negative once it has been dealt with
-    leaders: Integers  # (seat): the likeliest candidate at the pitch in hand, or -1
+    leaders: Integers  # (position): the likeliest candidate at the pitch in hand, or -1
     chosen: Records
     spare: Records  # room for another choice
     held: Records  # those chosen a hop ago
     held_count: Integers
 
 
-def make_selection(seats: int, fmin: float, fmax: float, polyphony: int | None) -> Selection:
+def make_selection(positions: int, fmin: float, fmax: float, polyphony: int | None) -> Selection:
     return Selection(
         low=key_of_hz(fmin),
         high=key_of_hz(fmax),
@@ -40,7 +40,7 @@ def make_selection(seats: int, fmin: float, fmax: float, polyphony: int | None) 
         pitches=np.zeros(MAX_CANDIDATES, np.float32),
         own=np.zeros(MAX_CANDIDATES, np.float32),
         chances=np.zeros(MAX_CANDIDATES, np.float32),
-        leaders=np.zeros(max(seats, 1), np.int64),
+        leaders=np.zeros(max(positions, 1), np.int64),
         chosen=np.zeros(limits.MAX_SOURCES, CHOICE),
         spare=np.zeros(limits.MAX_SOURCES, CHOICE),
         held=np.zeros(limits.MAX_SOURCES, CHOICE),
@@ -114,9 +114,9 @@ def _gather(selection: Selection, pool: Records, best: int) -> float:
     for i in range(len(pool)):
         near = abs(selection.pitches[i] - selection.pitches[best]) < _SAME_SEMITONES
         if near and chances[i] >= 0:
-            leader = leaders[pool[i].seat]
+            leader = leaders[pool[i].position]
             if leader < 0 or chances[i] > chances[leader]:
-                leaders[pool[i].seat] = i
+                leaders[pool[i].position] = i
     for leader in leaders:
         support += chances[leader] if leader >= 0 else 0.0
     for i in range(len(pool)):
@@ -128,9 +128,9 @@ def _gather(selection: Selection, pool: Records, best: int) -> float:
 
 @kernel
 def _next_leader(leaders: Integers, chances: Floats) -> int:
-    best, seat = -1, 0
+    best, position = -1, 0
     for n, leader in enumerate(leaders):
         if leader >= 0 and (best < 0 or chances[leader] > chances[best]):
-            best, seat = leader, n
-    leaders[seat] = -1
+            best, position = leader, n
+    leaders[position] = -1
     return best

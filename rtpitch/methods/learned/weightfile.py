@@ -19,6 +19,7 @@ SHIPPED_DETECTOR = SHIPPED / "detector.npz"
 FORMAT = 2
 _FIRST_BEGINNING = 1  # format 1's output for "this sound is younger than 60 ms"
 _FIRST_AGES = 3, 4, 5  # late enough that one attack cannot start two notes
+_STORED_AS = {"message": "voice"}
 _CERTAIN = 30.0  # as a logit
 
 
@@ -31,7 +32,10 @@ class Detector(NamedTuple):
 def save_detector(
     path: Path, weights: Weights, design: Design, recipe: Mapping[str, Any], credits: list[str]
 ) -> None:
-    arrays = {name: layer.astype(np.float16) for name, layer in weights._asdict().items()}
+    arrays = {
+        _STORED_AS.get(name, name): layer.astype(np.float16)
+        for name, layer in weights._asdict().items()
+    }
     arrays["design"] = np.array([number for number in DESIGNS if DESIGNS[number] == design])
     save_model(path, Model(arrays, recipe, credits), kind="detector", version=FORMAT)
 
@@ -45,7 +49,7 @@ def load_detector(path: Path) -> Detector:
         shapes["hidden"] = ATTACK_AT + 1, sizes.hidden
         del shapes["screen"]
     for name, shape in shapes.items():
-        stored = model.arrays.get(name)
+        stored = model.arrays.get(_STORED_AS.get(name, name))
         if stored is None or stored.shape != shape or stored.dtype != np.float16:
             raise _unusable(path, name)
         # Features that came later get no weight. The bias stays last.
@@ -65,13 +69,13 @@ def _design(path: Path, model: Model) -> Design:
 
 def _sizes(path: Path, model: Model) -> Sizes:
     widths = []
-    for name in "hidden", "trunk", "voice", "gate":
+    for name in "hidden", "trunk", _STORED_AS["message"], "gate":
         shape = np.shape(model.arrays.get(name, 0))
         if len(shape) < 2 or not all(shape) or shape[-1] % TILE_COLUMNS or max(shape) > 1024:
             raise _unusable(path, name)
         widths.append(shape[-1])
-    hidden, trunk, voice, memory = widths
-    return Sizes(hidden, trunk, voice, memory, len(model.arrays["voice"]))
+    hidden, trunk, message, memory = widths
+    return Sizes(hidden, trunk, message, memory, len(model.arrays[_STORED_AS["message"]]))
 
 
 def _unusable(path: Path, layer: str) -> RtpitchError:

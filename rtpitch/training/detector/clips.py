@@ -27,8 +27,8 @@ _MASKED = 10 ** (-27 / 10)  # a note this far below the others may be found or m
 # A wrong note out of a drum, or in a tune, is worse than one too many in a chord.
 _WEIGHTS_BY_VOICES = (0, 1, 3), (3, 2.2, 1)
 
-# A candidate's columns. SEAT is -1 where the pool was not full.
-PITCH, SEAT, SOUNDING, WEIGHT, CLASSES, CORRECTION, NOMINAL, RISE_DB = range(8)
+# A candidate's columns. POSITION is -1 where the pool was not full.
+PITCH, POSITION, SOUNDING, WEIGHT, CLASSES, CORRECTION, NOMINAL, RISE_DB = range(8)
 # CLASSES has a bit for each answer that is not wrong: the ages, then these two.
 HELD_BIT, NO_NOTE_BIT = 1 << AGES, 2 << AGES
 NEW_BITS = HELD_BIT - 1
@@ -48,12 +48,12 @@ def make_clip(scene: Scene, design: Design) -> Clip:
     size = len(front.earlier)
     features = np.zeros((FRAMES, size, FEATURES), np.int8)
     clip = Clip(features, np.zeros((FRAMES, size, 8), np.float32), len(scene.preset))
-    clip.table[..., SEAT], clip.table[..., CORRECTION:] = -1, np.nan
+    clip.table[..., POSITION], clip.table[..., CORRECTION:] = -1, np.nan
     _listen(scene.audio, stream, front, np.zeros((size, FEATURES), np.float32), clip)
     order = np.argsort(-scene.truth["age"][:, 0], kind="stable")  # the oldest first
     clear = audible(scene.truth)
     weight = np.interp(clear.sum() / max(clear.any(axis=0).sum(), 1), *_WEIGHTS_BY_VOICES)
-    _label(scene.truth[order], scene.seats[order], clear[order], float(weight), clip.table)
+    _label(scene.truth[order], scene.note_positions[order], clear[order], float(weight), clip.table)
     return clip
 
 
@@ -78,7 +78,7 @@ def _listen(audio: Floats, stream: Stream, front: FrontEnd, features: Floats, cl
             continue
         for rank in range(listen(front, stream, features)):
             candidate, row = front.search.pool[rank], clip.table[frame, rank]
-            row[PITCH], row[SEAT] = candidate.pitch, candidate.seat
+            row[PITCH], row[POSITION] = candidate.pitch, candidate.position
             _quantise(features[rank], clip.features[frame, rank])
 
 
@@ -90,16 +90,16 @@ def _quantise(values: Floats, out: NDArray[np.int8]) -> None:
 
 @kernel
 def _label(
-    truth: Records, seats: Integers, clear: NDArray[np.bool_], weight: float, table: Floats
+    truth: Records, note_positions: Integers, clear: NDArray[np.bool_], weight: float, table: Floats
 ) -> None:
     for frame in range(len(table)):
         for row in table[frame]:
-            if row[SEAT] < 0:
+            if row[POSITION] < 0:
                 continue
             row[WEIGHT], classes, loudest = 1, NO_NOTE_BIT, -1.0
-            for n in range(len(seats)):
+            for n in range(len(note_positions)):
                 note = truth[n, frame]
-                if note.state == states.ABSENT or seats[n] != row[SEAT]:
+                if note.state == states.ABSENT or note_positions[n] != row[POSITION]:
                     continue
                 if (
                     note.state != states.UNLABELLED

@@ -23,7 +23,7 @@ from rtpitch.training.detector import learner
 from rtpitch.training.detector.material.bank import Bank
 from rtpitch.training.detector.network import Network
 
-SIZES = Sizes(hidden=128, trunk=128, voice=64, memory=64, rounds=3)
+SIZES = Sizes(hidden=128, trunk=128, message=64, memory=64, rounds=3)
 _LEARNERS = 2  # fixed, so that the result does not depend on the number of cores
 _MUON_RATE, _ADAM_RATE, _WEIGHT_DECAY = 0.0045, 0.003, 0.06
 _WARM_UP_STEPS, _COOLING_SHARE = 40, 0.7

@@ -19,7 +19,7 @@ from torch.nn.utils import parameters_to_vector, vector_to_parameters
 from rtpitch.dsp.jit import Floats
 from rtpitch.methods.learned.design import Design
 from rtpitch.methods.learned.network import Sizes
-from rtpitch.training.detector.clips import FEATURE_UNIT, PITCH, SEAT, Clip, make_clip
+from rtpitch.training.detector.clips import FEATURE_UNIT, PITCH, POSITION, Clip, make_clip
 from rtpitch.training.detector.loss import losses
 from rtpitch.training.detector.material.bank import Bank
 from rtpitch.training.detector.network import Network, Past, compiled
@@ -92,7 +92,7 @@ class Learner:
         features = features.to(torch.bfloat16 if self._half else torch.float32).mul_(FEATURE_UNIT)
         past = Past(*map(torch.cat, zip(*(each.past for each in readings), strict=True)))
         with torch.autocast("cpu", torch.bfloat16, enabled=self._half):
-            verdict = self.network(features, table[..., PITCH], table[..., SEAT], past)
+            verdict = self.network(features, table[..., PITCH], table[..., POSITION], past)
         parts = self.network.fused(losses)(
             verdict.promise, verdict.shortlist, verdict.output, table
         )

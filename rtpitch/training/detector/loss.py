@@ -20,7 +20,7 @@ _SHARES = {
     "rise": 0.1,
 }
 _MISSED_BY_SCREEN = 3.0  # a note that is screened out is lost, but a ghost only costs a place
-_LEAST_MISS = 0.05  # keeps the pitch's loss smooth, and its doubt above zero
+_LEAST_MISS = 0.05  # keeps the pitch's loss smooth, and its sigma above zero
 _SETTLED_SEMITONES = 0.35
 _HELD_NOMINAL = 0.15  # the weight of a held note's nominal pitch; a new one's gives the key
 
@@ -62,8 +62,8 @@ def _pitch_losses(output: Tensor, table: Tensor) -> dict[str, Tensor]:
         table[:, column] for column in (clips.CORRECTION, clips.NOMINAL, clips.RISE_DB)
     )
     miss = output[:, outputs.CORRECTION] - correction.nan_to_num() * 100 / outputs.CORRECTION_CENTS
-    doubt = output[:, outputs.DOUBT].clamp(-5, 5)
-    laplace = (miss**2 + _LEAST_MISS**2).sqrt() * (-doubt).exp() + doubt
+    sigma = output[:, outputs.LOG_SIGMA].clamp(-5, 5)
+    laplace = (miss**2 + _LEAST_MISS**2).sqrt() * (-sigma).exp() + sigma
 
     weight = torch.where(table[:, clips.CLASSES].int() & clips.NEW_BITS > 0, 1, _HELD_NOMINAL)
     weight = weight * ~nominal.isnan() * table[:, clips.WEIGHT]

@@ -38,7 +38,7 @@ class Past(NamedTuple):
     """The shortlist of the frame before, by (clip, row)."""
 
     pitch: Tensor
-    seat: Tensor  # -1: nobody
+    position: Tensor  # -1: nobody
     memory: Tensor  # (clip, round, row, memory)
 
 
@@ -58,11 +58,11 @@ class _Graph(NamedTuple):
 class _Round(nn.Module):
     def __init__(self, sizes: Sizes) -> None:
         super().__init__()
-        self.voice = nn.Linear(sizes.trunk, sizes.voice)
-        self.hearing = nn.Embedding(RELATIONS, sizes.voice)
+        self.message = nn.Linear(sizes.trunk, sizes.message)
+        self.hearing = nn.Embedding(RELATIONS, sizes.message)
         self.gate = nn.Linear(sizes.trunk, sizes.memory)
         self.offer = nn.Linear(sizes.trunk, sizes.memory)
-        self.update = nn.Linear(sizes.trunk + sizes.voice + sizes.memory, sizes.trunk)
+        self.update = nn.Linear(sizes.trunk + sizes.message + sizes.memory, sizes.trunk)
         with torch.no_grad():
             self.hearing.weight *= 0.05
             self.gate.bias[:] = torch.linspace(-6, 2, sizes.memory)  # long and short memories
@@ -70,16 +70,16 @@ class _Round(nn.Module):
     def forward(
         self, trunk: Tensor, graph: _Graph, memory: Tensor, fused: Fuser
     ) -> tuple[Tensor, Tensor]:
-        heard = fused(_hear)(self.hearing.weight, graph.relations, self.voice(trunk).relu_())
+        heard = fused(_hear)(self.hearing.weight, graph.relations, self.message(trunk).relu_())
         kept, added = fused(_blend)(self.gate(trunk), self.offer(trunk))
         past, memory = _recall(kept, added, graph.links, graph.linked, memory)
         known = torch.cat([trunk, heard, past.to(trunk.dtype)], -1)
         return trunk + self.update(known).relu_(), memory
 
 
-def _hear(hearing: Tensor, relations: Tensor, voice: Tensor) -> Tensor:
+def _hear(hearing: Tensor, relations: Tensor, message: Tensor) -> Tensor:
     table = nn.functional.pad(hearing, (0, 0, 0, 1))  # an empty place is heard by nobody
-    return (table[relations] * voice.unsqueeze(-3)).sum(-2).to(voice.dtype)
+    return (table[relations] * message.unsqueeze(-3)).sum(-2).to(message.dtype)
 
 
 def _blend(gate: Tensor, offer: Tensor) -> tuple[Tensor, Tensor]:
@@ -120,19 +120,22 @@ class Network(nn.Module):
         memory = torch.zeros(1, self.sizes.rounds, rows, self.sizes.memory)
         return Past(torch.zeros(1, rows), torch.full((1, rows), -1.0), memory)
 
-    def forward(self, features: Tensor, pitch: Tensor, seat: Tensor, past: Past) -> Verdict:
-        """`pitch` and `seat` are (frame, clip, candidate). The shortlist is as long as `past`'s."""
+    def forward(self, features: Tensor, pitch: Tensor, position: Tensor, past: Past) -> Verdict:
+        """`pitch` and `position` are (frame, clip, candidate). `past` sizes the shortlist."""
         embedded = self.trunk(self.hidden(features).relu_())
         promise = self.screen(embedded).squeeze(-1).float()
-        ranked = promise.detach().masked_fill(seat < 0, -torch.inf)
-        shortlist = ranked.topk(past.seat.shape[1], sorted=False).indices
-        pitch, seat = pitch.gather(-1, shortlist), seat.gather(-1, shortlist)
+        ranked = promise.detach().masked_fill(position < 0, -torch.inf)
+        shortlist = ranked.topk(past.position.shape[1], sorted=False).indices
+        pitch, position = pitch.gather(-1, shortlist), position.gather(-1, shortlist)
         trunk = shortlisted(embedded, shortlist)
-        graph, memories = _Graph(*self.fused(_relate)(pitch, seat, past, self.link_semitones)), []
+        graph, memories = (
+            _Graph(*self.fused(_relate)(pitch, position, past, self.link_semitones)),
+            [],
+        )
         for r, each in enumerate(self.rounds):
             trunk, memory = each(trunk, graph, past.memory[:, r], self.fused)
             memories.append(memory.detach())
-        past = Past(pitch[-1], seat[-1], torch.stack(memories, 1))
+        past = Past(pitch[-1], position[-1], torch.stack(memories, 1))
         return Verdict(promise, shortlist, self.output(trunk).float(), past)
 
     def to_weights(self) -> Weights:
@@ -157,14 +160,14 @@ class Network(nn.Module):
         for r, each in enumerate(self.rounds):
             assert isinstance(each, _Round)
             layers += [
-                (getattr(weights, n)[r], getattr(each, n)) for n in ("voice", "gate", "offer")
+                (getattr(weights, n)[r], getattr(each, n)) for n in ("message", "gate", "offer")
             ]
-            update, voice = each.update.weight.T, self.sizes.trunk + self.sizes.voice
+            update, message = each.update.weight.T, self.sizes.trunk + self.sizes.message
             pairs += [
                 (weights.hearing[r], each.hearing.weight),
                 (weights.update[r, :-1], update[: self.sizes.trunk]),
-                (weights.update_heard[r], update[self.sizes.trunk : voice]),
-                (weights.update_past[r], update[voice:]),
+                (weights.update_heard[r], update[self.sizes.trunk : message]),
+                (weights.update_past[r], update[message:]),
                 (weights.update[r, -1], each.update.bias),
             ]
         for stored, layer in layers:
@@ -180,17 +183,17 @@ def shortlisted(values: Tensor, shortlist: Tensor) -> Tensor:
     return picked.view(*shortlist.shape, columns)
 
 
-def _relate(pitch: Tensor, seat: Tensor, past: Past, reach: float) -> tuple[Tensor, ...]:
+def _relate(pitch: Tensor, position: Tensor, past: Past, reach: float) -> tuple[Tensor, ...]:
     interval = pitch.unsqueeze(-2) - pitch.unsqueeze(-1)
     size = (interval.abs() + 0.5).long().clamp(max=WIDEST)
     pure = (interval.abs() - _PURE[size]).abs() < PURE_SEMITONES
-    apart = seat.unsqueeze(-2) != seat.unsqueeze(-1)
+    apart = position.unsqueeze(-2) != position.unsqueeze(-1)
     relations = 4 * (WIDEST + torch.where(interval > 0, size, -size)) + 2 * pure + apart
-    relations = relations.masked_fill(seat.unsqueeze(-2) < 0, RELATIONS)
+    relations = relations.masked_fill(position.unsqueeze(-2) < 0, RELATIONS)
 
     was_pitch = torch.cat([past.pitch[None], pitch[:-1]]).unsqueeze(-2)
-    was_seat = torch.cat([past.seat[None], seat[:-1]]).unsqueeze(-2)
-    moved = (pitch.unsqueeze(-1) - was_pitch).abs() + 100 * (seat.unsqueeze(-1) != was_seat)
+    was_position = torch.cat([past.position[None], position[:-1]]).unsqueeze(-2)
+    moved = (pitch.unsqueeze(-1) - was_pitch).abs() + 100 * (position.unsqueeze(-1) != was_position)
     least, nearest = moved.min(-1)
     _, clips, rows = pitch.shape
     links = nearest + torch.arange(0, clips * rows, rows).unsqueeze(-1)

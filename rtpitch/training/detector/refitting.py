@@ -29,7 +29,7 @@ _CHANGE_ALLOWED = 0.002  # scikit-learn's C
 _UNPENALISED = 30.0  # a feature this much larger hardly feels the penalty
 
 
-class Heard(NamedTuple):
+class LastLayer(NamedTuple):
     """Candidates that reached the last layer, one a row."""
 
     trunk: Floats
@@ -37,18 +37,18 @@ class Heard(NamedTuple):
     table: Floats
 
 
-def hear(weights: Weights, design: Design, clip: Clip) -> Heard:
+def hear(weights: Weights, design: Design, clip: Clip) -> LastLayer:
     """Run the engine's own network over a clip."""
     now, rows = make_activity(weights, design, clip.positions), []
     pool = np.zeros(len(now.features), CANDIDATE)
     pool["rank"] = np.arange(len(pool))
     for features, table in zip(clip.features, clip.table, strict=True):
         now.features[:] = features * np.float32(clips.FEATURE_UNIT)
-        pool["pitch"], pool["seat"] = table[:, clips.PITCH], table[:, clips.SEAT]
-        forward(weights, pool[: np.count_nonzero(pool["seat"] >= 0)], now)
+        pool["pitch"], pool["position"] = table[:, clips.PITCH], table[:, clips.POSITION]
+        forward(weights, pool[: np.count_nonzero(pool["position"] >= 0)], now)
         ranks = now.shortlist["rank"][: now.kept[0]]
         rows.append((now.trunk[: len(ranks)].copy(), now.output[: len(ranks)].copy(), table[ranks]))
-    return Heard(*map(np.concatenate, zip(*rows, strict=True)))
+    return LastLayer(*map(np.concatenate, zip(*rows, strict=True)))
 
 
 def refit(
@@ -88,8 +88,11 @@ def _changer(trunk: Floats) -> Callable[[Floats, NDArray[np.bool_], Floats], Flo
         known = np.column_stack([_UNPENALISED * logit[used], (trunk[used] - mean) / spread])
         model = LogisticRegression(C=_CHANGE_ALLOWED, solver="newton-cholesky")
         model.fit(known.astype(float), wanted[used], weight[used])
-        slopes = model.coef_[0, 1:] / spread
+        coefficients = model.coef_[0, 1:] / spread
         trust = max(_UNPENALISED * model.coef_[0, 0], 1.0)
-        return np.append(slopes, model.intercept_[0] - slopes @ mean).astype(np.float32) / trust
+        return (
+            np.append(coefficients, model.intercept_[0] - coefficients @ mean).astype(np.float32)
+            / trust
+        )
 
     return change

@@ -13,7 +13,7 @@ from rtpitch.files.read.labels import Label
 from rtpitch.frames import Frame
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.clips import audible
-from rtpitch.training.detector.material.takes import Take
+from rtpitch.training.detector.material.takes import LabelledTake
 from rtpitch.training.detector.scenes.scene import Scene
 from rtpitch.training.detector.scenes.truth import FRAME_TIMES, SECONDS, SOUNDS
 
@@ -22,7 +22,7 @@ _TAKE_RMS = 0.05
 
 
 def validate(
-    detector: Path, scenes: Iterable[Scene], takes: Mapping[str, Sequence[Take]]
+    detector: Path, scenes: Iterable[Scene], takes: Mapping[str, Sequence[LabelledTake]]
 ) -> dict[str, float]:
     """Return F by frames and by notes, and how often noise gives a note."""
     tallies: dict[str, Counter[str]] = defaultdict(Counter)
@@ -30,7 +30,7 @@ def validate(
     for scene in scenes:
         engine = Engine(RATE, len(scene.audio), scene.preset, detector=detector)
         frames = engine.process(scene.audio.T)
-        if len(scene.seats):
+        if len(scene.note_positions):
             kind = {0: "mono", 2: "two positions"}.get(len(scene.preset), "more positions")
             tallies[kind] += tally(scene, frames)
             notes["scenes"] += _note_tally(played_notes(scene), frames, SECONDS)

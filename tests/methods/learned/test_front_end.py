@@ -97,4 +97,4 @@ def test_only_a_jump_of_phase_is_a_surprise():
 def test_each_candidate_is_heard_from_its_position():
     audio = pan(tone(220, 0.3), 30) + pan(tone(311, 0.3), 60)
     _, _, pool, _ = listened(audio, [Position(30), Position(60)])
-    assert {(round(each["f0"]), each["seat"]) for each in pool[:2]} == {(220, 0), (311, 1)}
+    assert {(round(each["f0"]), each["position"]) for each in pool[:2]} == {(220, 0), (311, 1)}

@@ -12,9 +12,9 @@ FORMAT_1 = ROOT / "tests" / "stored" / "detector-1.npz"
 
 
 def test_relations_depend_on_interval_purity_and_position_alone():
-    def relation(low, high, seats=(0, 0)):
+    def relation(low, high, note_positions=(0, 0)):
         pool, relations = np.zeros(2, CANDIDATE), np.zeros((2, 2), np.uint16)
-        pool["pitch"], pool["seat"] = (low, high), seats
+        pool["pitch"], pool["position"] = (low, high), note_positions
         relate(pool, relations)
         return relations[0, 1]
 

@@ -13,7 +13,7 @@ from scipy import fft, ndimage, signal
 from rtpitch.common.units import key_of_hz
 from rtpitch.dsp.jit import Doubles, Floats
 from rtpitch.methods.learned.spectra import RATE
-from rtpitch.training.detector.material.takes import Take
+from rtpitch.training.detector.material.takes import LabelledTake
 
 OVERSAMPLING = 2  # so that cubic interpolation can transpose cleanly
 STEP = 80  # samples between the points of a contour
@@ -71,7 +71,7 @@ class Bank:
     origins: Sequence[tuple[float, Sequence[Instrument]]]  # each with its share of the playing
     noises: Sequence[Floats] = ()  # unpitched sounds
     synthesizers: Sequence[Instrument] = ()  # heard through a cable, with no room or colour
-    takes: Mapping[str, Sequence[Take]] = field(default_factory=dict)  # by folder
+    takes: Mapping[str, Sequence[LabelledTake]] = field(default_factory=dict)  # by folder
     scores: Mapping[str | None, Sequence[list[Stroke]]] = field(default_factory=dict)  # by profile
     rooms: Sequence[Floats] = ()  # responses by (channel, sample), without the direct sound
 

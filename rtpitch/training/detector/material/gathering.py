@@ -19,7 +19,7 @@ from rtpitch.training.detector.material.invented import invent_instrument, inven
 from rtpitch.training.detector.material.names import profile_named
 from rtpitch.training.detector.material.scores import find_scores, load_score
 from rtpitch.training.detector.material.soundfonts import check_soundfont, render_soundfont
-from rtpitch.training.detector.material.takes import Take, load_take
+from rtpitch.training.detector.material.takes import LabelledTake, load_take
 from rtpitch.training.notes import find_notes, load_note, read_mono, resampled
 
 _RECORDED_SHARE, _SOUNDFONT_SHARE, _INVENTED_SHARE = 0.52, 0.32, 0.16
@@ -86,12 +86,12 @@ def split_bank(bank: Bank) -> tuple[Bank, Bank]:
     )
 
 
-def _set_aside(takes: Sequence[Take]) -> list[str]:
+def _set_aside(takes: Sequence[LabelledTake]) -> list[str]:
     pieces = sorted({_piece(take) for take in takes})
     return pieces[3::_TAKES_LEFT_OUT]
 
 
-def _piece(take: Take) -> str:
+def _piece(take: LabelledTake) -> str:
     """One performance, heard by a microphone and by a pickup, must not be on both sides."""
     return re.sub(r"[_ -](mic|mix|di|pickup)$", "", take.name, flags=re.IGNORECASE)
 

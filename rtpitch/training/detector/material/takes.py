@@ -40,7 +40,7 @@ class Contour(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Take:
+class LabelledTake:
     name: str
     audio: Floats
     labels: list[Label]
@@ -53,7 +53,7 @@ class Take:
         return _SLACK_BY_PROFILE.get(self.profile or "", _SLACK)
 
 
-def load_take(path: Path) -> Take:
+def load_take(path: Path) -> LabelledTake:
     if not (found := find_labels(path)):
         raise RtpitchError(
             f"{path} has no labels; put {path.stem}.notes.csv or {path.stem}.mid beside it"
@@ -82,7 +82,9 @@ def load_take(path: Path) -> Take:
             nominal = ndimage.uniform_filter1d(pitch, 9 if bent else 41, mode="nearest")
             contours.append(Contour(label.onset, label.offset, pitch, nominal, True, True))
     loudness = ndimage.uniform_filter1d(audio**2, _WINDOW)[::_STRIDE].clip(0) ** 0.5
-    return Take(f"{path.parent.name}/{path.stem}", audio, labels, contours, loudness, profile)
+    return LabelledTake(
+        f"{path.parent.name}/{path.stem}", audio, labels, contours, loudness, profile
+    )
 
 
 def _aligned(frames: Floats, labels: list[Label]) -> list[Label]:

@@ -148,11 +148,11 @@ def _add_partials(
     for partial in range(len(ratios)):
         phase, scale = phases[partial] * len(_SINE), ratios[partial] * len(_SINE) / RATE
         for step in range(len(f0) - 1):
-            gain, pace = gains[step, partial], scale * f0[step]
+            gain, speed = gains[step, partial], scale * f0[step]
             rise = (gains[step + 1, partial] - gain) / STEP
-            quickening = (scale * f0[step + 1] - pace) / STEP
+            quickening = (scale * f0[step + 1] - speed) / STEP
             if abs(gain) + abs(gains[step + 1, partial]) > 2e-4:
                 for i in range(STEP):
-                    place = int(phase + i * (pace + 0.5 * i * quickening)) & (len(_SINE) - 1)
+                    place = int(phase + i * (speed + 0.5 * i * quickening)) & (len(_SINE) - 1)
                     out[step * STEP + i] += (gain + i * rise) * _SINE[place]
-            phase += STEP * (pace + 0.5 * STEP * quickening)
+            phase += STEP * (speed + 0.5 * STEP * quickening)

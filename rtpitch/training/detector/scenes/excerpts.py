@@ -8,7 +8,7 @@ from rtpitch.common.limits import HOP_SECONDS
 from rtpitch.common.units import ratio_of_semitones, semitones_of_ratio
 from rtpitch.dsp.jit import Floats, Records
 from rtpitch.methods.learned.spectra import RATE
-from rtpitch.training.detector.material.takes import CONTOUR_SECONDS, Contour, Take
+from rtpitch.training.detector.material.takes import CONTOUR_SECONDS, Contour, LabelledTake
 from rtpitch.training.detector.scenes import truth as states
 from rtpitch.training.detector.scenes.truth import FRAME_TIMES, SAMPLES, blank_truth
 
@@ -18,7 +18,7 @@ _OPENING_SECONDS = 0.15  # for which a note that the passage cuts into may pass 
 _VOICED_RMS = 0.04  # of the take's
 
 
-def play_excerpt(rng: Generator, take: Take) -> tuple[Floats, list[Records]]:
+def play_excerpt(rng: Generator, take: LabelledTake) -> tuple[Floats, list[Records]]:
     wanted = ratio_of_semitones(rng.triangular(*_range(take)))
     length = 2 * fft.next_fast_len(round(SAMPLES * wanted / 2))
     speed = length / SAMPLES
@@ -37,7 +37,7 @@ def play_excerpt(rng: Generator, take: Take) -> tuple[Floats, list[Records]]:
     return audio.astype(np.float32), truths
 
 
-def _range(take: Take) -> tuple[float, float, float]:
+def _range(take: LabelledTake) -> tuple[float, float, float]:
     low, high = _SHIFTS_BY_PROFILE.get(take.profile or "", _SHIFTS)
     return low, 0, high
 
@@ -58,7 +58,7 @@ def _truth(contour: Contour, times: np.ndarray, speed: float, slack: float) -> R
     return truth
 
 
-def _between_notes(take: Take, times: np.ndarray, notes: list[Records]) -> Records:
+def _between_notes(take: LabelledTake, times: np.ndarray, notes: list[Records]) -> Records:
     """Consonants may be voiced, and the labels do not give their pitch."""
     truth = blank_truth(0)
     at = np.rint(times / CONTOUR_SECONDS).astype(int).clip(0, len(take.loudness) - 1)

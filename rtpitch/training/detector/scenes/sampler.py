@@ -155,9 +155,9 @@ def _pitches(
 def _mix_in(samples: NDArray[np.int16], places: Doubles, gains: Doubles, out: Floats) -> None:
     """Add the samples, read at places that are counted in steps, by cubic interpolation."""
     for step in range(len(places) - 1):
-        pace, rise = places[step + 1] - places[step], (gains[step + 1] - gains[step]) / STEP
+        speed, rise = places[step + 1] - places[step], (gains[step + 1] - gains[step]) / STEP
         for i in range(STEP):
-            place = OVERSAMPLING * (STEP * places[step] + i * pace)
+            place = OVERSAMPLING * (STEP * places[step] + i * speed)
             n, x = int(place), place % 1
             a, b = float(samples[max(n - 1, 0)]), float(samples[n])
             c, d = float(samples[n + 1]), float(samples[n + 2])

@@ -32,22 +32,22 @@ class Scene(NamedTuple):
     preset: list[Position]  # what the engine is told
     profiles: list[str | None]  # likewise, for each position or for all
     truth: Records  # (note, frame)
-    seats: Integers  # each note's position
+    note_positions: Integers
 
 
 def make_scene(rng: Generator, bank: Bank) -> Scene:
     direct = bool(bank.synthesizers) and rng.random() < _DIRECT
     players = gather_players(rng, bank, direct)
     actual, preset = _seating(rng, len(players))
-    seats = rng.permutation(max(len(players), len(actual))) % max(len(actual), 1)
+    places = rng.permutation(max(len(players), len(actual))) % max(len(actual), 1)
     if rng.random() < 0.5:
-        seats.sort()  # neighbouring voices sit together
+        places.sort()  # neighbouring voices sit together
     mix = np.zeros((2 if actual else 1, len(HZ)), np.complex64)
     balance, room = rng.uniform(0.5, 5), any_room(rng, bank.rooms)
     wetness = between(rng, 0.07, 1.6 if len(players) == 1 else 0.8) * (rng.random() < 0.65)
     seated: list[list[Player]] = [[] for _ in range(max(len(preset), 1))]
-    truths, note_seats = [], []
-    for player, seat in zip(players, seats, strict=False):
+    truths, note_positions = [], []
+    for player, index in zip(players, places, strict=False):
         heard = dry = fft.rfft(player.audio, FFT_SIZE)
         gain = 10 ** (rng.normal(0, balance) / 20)
         if direct:
@@ -57,15 +57,15 @@ def make_scene(rng: Generator, bank: Bank) -> Scene:
             if wetness and (player.is_dry or rng.random() < 0.4):
                 heard *= 1 + wetness * reverberation(rng, *room)
         heard = heard * (gain * np.linalg.norm(dry) / (np.linalg.norm(heard) + 1e-9))
-        place = actual[seat] if actual else None
+        place = actual[index] if actual else None
         if len(preset) > 1 and rng.random() < _STRAYING / len(players):
-            place, seat = _stray(rng, preset)
+            place, index = _stray(rng, preset)
         mix += heard * _panning(place) if place else heard
         for note in player.truths:
             note["power"] *= gain**2
         truths += player.truths
-        note_seats += [seat if len(preset) > 1 else 0] * len(player.truths)
-        seated[seat if len(preset) > 1 else 0].append(player)
+        note_positions += [index if len(preset) > 1 else 0] * len(player.truths)
+        seated[index if len(preset) > 1 else 0].append(player)
     humming = rng.random() < (0.05 if players else 0.15)
     if rng.random() < (0.1 if players else 0.1 if humming else 1):
         hits = fft.rfft(_percussion(rng, bank), FFT_SIZE) * random_colour(rng, HZ, 4)
@@ -81,7 +81,7 @@ def make_scene(rng: Generator, bank: Bank) -> Scene:
     told = rng.random() < _TOLD
     profiles = [_profile(here) if told else None for here in seated]
     truth = np.array(truths, TRUTH).reshape(-1, FRAMES)
-    return Scene(audio, preset, profiles, truth, np.array(note_seats, np.int64))
+    return Scene(audio, preset, profiles, truth, np.array(note_positions, np.int64))
 
 
 def _profile(players: list[Player]) -> str | None:
