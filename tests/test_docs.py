@@ -10,7 +10,7 @@ import soundfile
 
 from tests.support import RATE, ROOT, pan, rtpitch, tone
 
-PAGES = [ROOT / "README.md", ROOT / "codebooks" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "codebooks" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 README = PAGES[0].read_text()
 EXAMPLE = re.compile(r"```python\n([^`]*)```\s+```text\n([^`]*)```")
 

@@ -18,7 +18,7 @@ def page(name):
     ("name", "choices"),
     [
         ("tuning.md", [*INSTRUMENTS, *NAME_STYLES, *STRING_SETS]),
-        ("presets.md", BUILT_IN),
+        ("ensembles.md", BUILT_IN),
     ],
 )
 def test_every_choice_is_listed(name, choices):
@@ -26,7 +26,7 @@ def test_every_choice_is_listed(name, choices):
 
 
 def test_the_example_preset_loads(tmp_path):
-    (tmp_path / "a.toml").write_text(re.search("```toml\n(.*?)```", page("presets.md"), re.S)[1])
+    (tmp_path / "a.toml").write_text(re.search("```toml\n(.*?)```", page("ensembles.md"), re.S)[1])
     assert [p.name for p in load_preset(tmp_path / "a.toml").positions] == ["guitar", "bass"]
 
 
