@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: $(VENV)/has-rtpitch
 	$(BIN)/rtpitch demo
@@ -15,6 +15,9 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/has-rtpitch
+	$(BIN)/python docs/make_options.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

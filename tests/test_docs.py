@@ -1,6 +1,7 @@
 """The examples in the README and the manual work, and their links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import soundfile
 
 from tests.support import RATE, ROOT, pan, rtpitch, tone
 
-PAGES = [ROOT / "README.md", ROOT / "codebooks" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", *ROOT.glob("[cd]*/README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 README = PAGES[0].read_text()
 EXAMPLE = re.compile(r"```python\n([^`]*)```\s+```text\n([^`]*)```")
 
@@ -48,3 +49,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_option_reference_is_that_of_the_table():
+    written = runpy.run_path(ROOT / "docs" / "make_options.py")["reference"]()
+    assert (ROOT / "docs" / "options.md").read_text("utf-8") == written, "run `make docs`"

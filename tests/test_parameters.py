@@ -1,16 +1,18 @@
 """The options that several commands share."""
 
+import inspect
+
 import pytest
 import typer
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from rtpitch import RtpitchError
+from rtpitch import Engine, RtpitchError
 from rtpitch.cli.options import with_config
 from rtpitch.config import configure
 from rtpitch.parameters.parsing import parse_channels, parse_method_options
-from rtpitch.parameters.table import MidiSettings, Settings
+from rtpitch.parameters.table import PARAMETERS, MidiSettings, Settings
 from rtpitch.tuning import Tuning
 
 
@@ -84,10 +86,23 @@ def test_the_default_method_takes_the_whole_keyboard():
         ("--response quick", "choose from fast, balanced, careful"),
         ("--fmax 5000", "26.5 to 4320 Hz"),
         ("--method hansen --fmin 30", "--method hansen: fmin is 30.*40 to 2100 Hz"),
-        ("--method pertusa --fmax 5000", "--method pertusa: fmax is 5000.*40 to 2100 Hz"),
+        ("--method pertusa --fmax 3000", "--method pertusa: fmax is 3000.*40 to 2100 Hz"),
         ("--profile bass --fmin 600", "--profile bass: fmin is 600 Hz and fmax is 540 Hz"),
     ],
 )
 def test_a_bad_listening_option_is_refused_before_there_is_an_engine(line, words):
     with pytest.raises(RtpitchError, match=words):
         parsed(line)
+
+
+def test_no_two_parameters_share_a_flag_or_a_key():
+    flags = [entry.flag.split()[0] for entry in PARAMETERS.values() if entry.flag]
+    keys = "".join(entry.control.keys for entry in PARAMETERS.values() if entry.control) + " pq?="
+    assert len(set(flags)) == len(flags) and len(set(keys)) == len(keys)
+
+
+def test_the_engine_has_the_tables_defaults_and_lets_its_live_ones_change():
+    arguments = inspect.signature(Engine).parameters
+    for name, value in configure(Settings()).engine_keywords.items():
+        assert arguments[name].default == value
+        assert not PARAMETERS[name].live or getattr(Engine, name).fset

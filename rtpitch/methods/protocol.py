@@ -47,7 +47,7 @@ def _overridden(bounds: Bounds, by: Setup | Position) -> Bounds:
 class Method(Protocol):
     """An estimator. Its constructor takes a `Setup`, then its own options by keyword.
 
-    Its `hop` is always this kernel around its own `estimate`. Each method spells it out,
+    Its `hop` is a kernel like this one, around its own `estimate`. Each method spells it out,
     because Numba cannot cache a kernel that takes another as an argument:
 
         @kernel

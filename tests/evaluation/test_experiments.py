@@ -35,7 +35,12 @@ def figures(output):
 @pytest.fixture(scope="module")
 def instruments():
     pitches = {key: 440 * 2 ** ((key - 69) / 12) for key in range(48, 72)}
-    return [[mixtures.RecordedNote(tone(hz, 0.3, mixtures.RATE), key, hz) for key, hz in pitches.items()]]
+    return [
+        [
+            mixtures.RecordedNote(tone(hz, 0.3, mixtures.RATE), key, hz)
+            for key, hz in pitches.items()
+        ]
+    ]
 
 
 def test_mixtures_are_repeatable_and_take_no_key_twice(instruments):
@@ -86,3 +91,11 @@ def test_compare_methods(quick):
 @pytest.mark.parametrize("method", ["klapuri", "pertusa", "smoothing"])
 def test_compare_settings(quick, method):
     assert figures(quick("compare_settings.py", method))[-1][0] > 0.5
+
+
+def test_the_accuracy_benchmark_scores_quartets_and_tones(quick):
+    rows = dict(
+        line.strip("| ").split(" | ") for line in quick("../benchmarks/accuracy.py").splitlines()
+    )
+    assert float(rows["Quartets in mono"]) > 0.7
+    assert float(rows["Steady tones"].split()[1]) < 1

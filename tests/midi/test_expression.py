@@ -34,9 +34,9 @@ def test_pressure_follows_the_level_and_cc74_the_brightness():
 @pytest.mark.parametrize(
     ("settings", "pressure", "timbre"),
     [
-        ({"mode": "mono"}, True, True),
-        ({"mode": "channels"}, False, True),
-        ({"mode": "channels", "pressure": True, "brightness": False}, True, False),
+        ({"midi_mode": "mono"}, True, True),
+        ({"midi_mode": "channels"}, False, True),
+        ({"midi_mode": "channels", "pressure": True, "brightness": False}, True, False),
         ({"pressure": False}, False, True),
     ],
 )

@@ -48,7 +48,7 @@ def test_a_vibrato_wider_than_the_bend_range_is_one_note():
     assert list(note.pitches.values()) == pytest.approx(np.clip(wide, 59, 61), abs=0.001)
 
 
-@pytest.mark.parametrize("settings", [{"mode": "notes"}, {"snap": "semitones"}])
+@pytest.mark.parametrize("settings", [{"midi_mode": "notes"}, {"snap": "semitones"}])
 def test_snapping_follows_the_nominal_pitch(settings):
     (note,) = play(line(glide(57, 60, 30), nominal=60.2), **settings).notes
     assert set(note.pitches.values()) == {60}

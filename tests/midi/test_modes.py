@@ -137,7 +137,7 @@ def test_after_a_panic_a_held_note_stays_silent_and_the_next_one_plays(mode):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"mode": "chanels"}, "did you mean 'channels'"),
+        ({"midi_mode": "chanels"}, "did you mean 'channels'"),
         ({"bend_range": 0}, "1 to 96"),
         ({"bend_range": 2.5}, "whole"),
         ({"transpose": 49}, "-48 to 48"),
