@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import soundfile
 from playwright.sync_api import expect
-from rtpitch.display.options import VIEWS
 
 from rtpitch import Position
+from rtpitch.parameters.table import PARAMETERS
 from rtpitch.tuning import Scale
 from tests.display.rig import Stage, command_serving, duet, free_port, serving, strum, wait_for
 
@@ -193,7 +193,7 @@ def test_every_view_fits_a_phone_and_a_desktop(page):
     stage = Stage(duet(), players, name="interface " * 20, **tuning)
     with serving(stage) as address:
         watch(page, address, stage)
-        for number, view in enumerate(VIEWS, 1):
+        for number, view in enumerate(PARAMETERS["view"].choices, 1):
             page.keyboard.press(str(number))
             expect(page.locator("body")).to_have_attribute("data-view", view)
             for width, height in (320, 640), (844, 390), (1920, 1080):

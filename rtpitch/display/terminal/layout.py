@@ -8,10 +8,10 @@ from rich.text import Text
 
 from rtpitch.display.board import ROWS
 from rtpitch.display.model import Snapshot
-from rtpitch.display.options import VIEWS
 from rtpitch.display.rows import Row
 from rtpitch.display.status import StatusText
 from rtpitch.display.terminal.needles import fit, lead_lines, row_line
+from rtpitch.parameters.table import PARAMETERS
 
 _HINTS = "v view  +/- A4  t temperament  space panic  ? all keys  q quit"
 _METER_CELLS = 12
@@ -93,7 +93,7 @@ def _rows(
 
 
 def _head(snapshot: Snapshot, width: int) -> Text:
-    names = VIEWS if width >= 70 else (snapshot.view,)
+    names = PARAMETERS["view"].choices if width >= 70 else (snapshot.view,)
     tabs = Text().join(
         Text(f" {name.title()} ", "bold reverse" if name == snapshot.view else "dim")
         for name in names
