@@ -1,6 +1,7 @@
 """Live polyphonic pitch tracking.
 
-The names here are the public interface; the submodules may change between releases.
+The names here are the public interface; the submodules may change between releases. A sample goes
+from live/ or files/ through engine.py, which runs methods/ and notes/, to midi/ and display/.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -9,7 +9,7 @@ from rtpitch.common.errors import RtpitchError, require_number, require_whole
 from rtpitch.common.matching import pick_name
 from rtpitch.common.profiles import PROFILES
 from rtpitch.common.textfile import at_line, excerpt
-from rtpitch.methods import DEFAULT_METHOD
+from rtpitch.methods import PAPERS_METHODS
 from rtpitch.parameters.parameter import parameters_of
 from rtpitch.parameters.table import AUTO, ListeningSettings, MonitorSettings, Settings
 from rtpitch.positions import Position, pitch_range
@@ -34,8 +34,8 @@ class Config:
 
     @property
     def auto(self) -> bool:
-        """Whether the panning is to be found by listening."""
-        return self.preset_name == AUTO
+        """Whether the panning is still to be found by listening."""
+        return self.preset_name == AUTO and not self.positions
 
     @cached_property
     def tuning(self) -> Tuning:
@@ -126,7 +126,7 @@ def _check_together(s: Settings) -> None:
 
 
 def _check_range(s: Settings) -> None:
-    if s.method != DEFAULT_METHOD:
+    if s.method in PAPERS_METHODS:
         with at_line(f"--method {s.method}", None):
             pitch_range(s.fmin, s.fmax, bounds=limits.PAPERS_RANGE_HZ)
     pitch_range(s.fmin, s.fmax)

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -53,7 +54,10 @@ def demo(
         config, frames = replace(config, looped=True, hurried=display == "none"), list[Frame]()
         with Session(config, frames.extend) as session:
             session.wait_until_running(report)
-            run_display(session)
+            while config.hurried and not session.poll().finished:  # Ctrl-C keeps an older file
+                time.sleep(0.05)
+            if not config.hurried:
+                run_display(session)
         count = write_performance(scratch, frames, session.config)
     print(demo_piece.verdict(piece, frames, session.status.delay))
     print(printable(f"Wrote {count} MIDI note{'s' * (count != 1)} to {path}"))

@@ -38,9 +38,7 @@ def with_config(*wanted: type[Group] | str) -> Callable[[Command], Command]:
 
 def _option(entry: Parameter) -> inspect.Parameter:
     flag, _, metavar = entry.flag.partition(" ")
-    kind = (
-        list[str] | None if metavar.endswith("...") else str | None if entry.parse else entry.kind
-    )
+    kind = list[str] | None if entry.repeats else str | None if entry.parse else entry.kind
     text = f"{entry.help} ({entry.allowed})" if entry.allowed else entry.help
     option = typer.Option(flag, metavar=metavar or None, help=text, rich_help_panel=entry.group)
     keyword, annotation = inspect.Parameter.KEYWORD_ONLY, Annotated[kind, option]

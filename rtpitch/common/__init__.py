@@ -1,1 +1,1 @@
-"""Small helpers that every floor uses. They import nothing else of ours."""
+"""Small helpers that every part uses. They import nothing else of ours."""

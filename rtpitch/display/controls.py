@@ -53,7 +53,7 @@ class Controls:
         if entry.group == MonitorSettings.TITLE and not self.link.config.settings.monitor:
             raise RtpitchError("there is no monitor output; start rtpitch live with --monitor")
         if not offered or name == "strings":
-            entry.check("" if value is None else value, CONTROLS[name].title)
+            entry.check("null" if value is None else value, CONTROLS[name].title)
         # Only what is on offer, so that a page can never name a file as a preset.
         elif not any(type(value) is type(choice) and value == choice for choice in offered):
             raise unknown_name(name, value, map(str, offered))

@@ -13,6 +13,7 @@ from rtpitch.common.units import cents_of_ratio, hz_of_key
 from rtpitch.config import Config
 from rtpitch.evaluation.metrics import Pitches, Score, pitches_of, score
 from rtpitch.frames import Frame
+from rtpitch.parameters.table import AUTO
 from rtpitch.positions import Position
 from rtpitch.tuning import parse_note
 
@@ -120,7 +121,9 @@ def stage(notes: Music, wav: Path, config: Config, say: Callable[[str], None]) -
 
         found = find_panning(audio, SAMPLE_RATE)
         say(f"Panning: {found.verdict}")
-        return replace(config, preset_name="found", positions=found.positions)
+        return replace(
+            config, preset_name=AUTO if found.positions else "", positions=found.positions
+        )
     return config if config.positions else replace(config, preset_name="demo", positions=POSITIONS)
 
 

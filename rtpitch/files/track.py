@@ -102,7 +102,11 @@ def track_files(
         for name, destinations in (plans := list(plans)):
             try:
                 with Tracking(name, config, user, raw) as tracking:
-                    _write(tracking, destinations, results, config, user)
+                    _write(tracking, destinations, results, config)
+                mode, positions = config.settings.midi_mode, tracking.engine.positions
+                has_midi = any(destination.format == "mid" for destination in destinations)
+                if has_midi and (notice := unused_channels_notice(mode, positions)):
+                    user.report_warning(notice)
             except RtpitchError as error:
                 if str(error) not in errors:  # a bad setting fails every file alike
                     user.report_error(str(error))
@@ -114,11 +118,7 @@ def track_files(
 
 
 def _write(
-    tracking: Tracking,
-    destinations: Sequence[Destination],
-    results: Results,
-    config: Config,
-    user: Feedback,
+    tracking: Tracking, destinations: Sequence[Destination], results: Results, config: Config
 ) -> None:
     audio, positions = tracking.audio, tracking.engine.positions
     take = Take(audio.name, audio.sample_rate, positions, config.tuning, config.settings)
@@ -127,9 +127,6 @@ def _write(
         for frames, block in tracking.steps(quietly=rows_on_screen):
             for writer in writers:
                 writer.write(frames, block)
-    notice = unused_channels_notice(config.settings.midi_mode, positions)
-    if notice and any(destination.format == "mid" for destination in destinations):
-        user.report_warning(notice)
 
 
 @contextmanager

@@ -37,7 +37,7 @@ class Session:
         self.remarks: tuple[str, ...] = ()
         """After `close`: lines for the player, such as where the recording is."""
         self._presets = {"": (), AUTO: (), **{name: p.positions for name, p in BUILT_IN.items()}}
-        self._presets.setdefault(config.preset_name, config.positions)
+        self._presets[config.preset_name] = config.positions
         self._presets_for_mono = tuple(dict.fromkeys(["", config.preset_name]))
         self._hops: deque[Hop] = deque(maxlen=_KEPT_HOPS)
         self._report = Report(Status())

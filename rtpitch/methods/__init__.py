@@ -1,4 +1,4 @@
-"""The estimators. To add one, write a `protocol.Method` and name it here."""
+"""The estimators. To add one, write a `protocol.Method` and name it in `METHODS`."""
 
 import inspect
 import pkgutil
@@ -11,8 +11,7 @@ if TYPE_CHECKING:
 
 DEFAULT_METHOD = "learned"
 # Named by text, so that only the chosen method is imported.
-METHODS = {
-    "learned": "learned:Learned",
+PAPERS_METHODS = {
     "hansen": "hansen:Hansen",
     "hansen-ls": "hansen:HansenLeastSquares",
     "hansen-2015": "hansen2015:Hansen2015",
@@ -20,6 +19,7 @@ METHODS = {
     "klapuri": "klapuri:Klapuri",
     "pertusa": "pertusa:Pertusa",
 }
+METHODS = {"learned": "learned:Learned", **PAPERS_METHODS}
 
 
 def make_method(name: str, setup: "Setup", options: dict[str, object]) -> "Method":

@@ -47,6 +47,8 @@ def _overridden(bounds: Bounds, by: Setup | Position) -> Bounds:
 class Method(Protocol):
     """An estimator. Its constructor takes a `Setup`, then its own options by keyword.
 
+    It must keep to the setup's `fmin`, `fmax` and `polyphony`; the note stage holds the `bounds`.
+
     Its `hop` is a kernel like this one, around its own `estimate`. Each method spells it out,
     because Numba cannot cache a kernel that takes another as an argument:
 

@@ -1,4 +1,5 @@
-"""What a user may set. To add a parameter, give it one entry in `table.py`.
+"""What a user may set. `config.py` checks the values together, and reads the files they name.
 
-Its flag, its checks, its control on the tuners and its row in the manual all follow from that.
+To add a parameter, give it an entry in `table.py`, read it where it acts, and run `make docs`. Its
+flag, its checks and its control on the tuners follow from the entry.
 """

@@ -30,6 +30,7 @@ class Parameter:
     live: bool = False  # it may change while running
     control: Control | None = None
     parse: Callable[[Any], Any] | None = None  # from the flag's text, where the value is not text
+    repeats: bool = False  # then `parse` takes a list
     tidy: Callable[[Any], Any] | None = None  # a check of its own, in place of `choices`
     name: str = ""
     kind: Any = None

@@ -43,8 +43,8 @@ class ListeningSettings(Group):
     pan: str | None = parameter(
         "--pan ANGLES", None, "The panning as angles, with delays in ms: 30,60:-0.125.")
     method_option: dict[str, float] | None = parameter(
-        "--method-option NAME=NUMBER...", None, "A method's own setting, such as frame_ms=190.",
-        parse=parsing.parse_method_options)
+        "--method-option NAME=NUMBER", None, "A method's own setting, such as frame_ms=190.",
+        parse=parsing.parse_method_options, repeats=True)
     method: str = parameter(
         "--method NAME", DEFAULT_METHOD, "How pitches are found.", choices=METHODS)
     codebook: str | None = parameter(
@@ -77,8 +77,8 @@ class TuningSettings(Group):
         "--a4 HZ", Tuning.a4_hz, "The pitch of A4.", unit="Hz", range=A4_RANGE_HZ,
         control=Control("A4", "+-"))
     temperament: str | None = parameter(
-        "--temperament NAME", None, "Equal, unless there is a scale.", choices=TEMPERAMENTS,
-        control=Control("Temperament", "tT"))
+        "--temperament NAME", None, "Where the notes lie; else equal, or the scale.",
+        choices=TEMPERAMENTS, control=Control("Temperament", "tT"))
     root: str = parameter(
         "--root NOTE", Tuning.root, "The root of the temperament or scale.", choices=ROOTS,
         tidy=lambda name: ROOTS[parse_root(name)], control=Control("Root", "rR"))
@@ -120,7 +120,7 @@ class OutputSettings(Group):
     midi_port: str | None = parameter(
         "--midi-port NAME", None, "Play this port; else a virtual one is opened.")
     midi_api: str | None = parameter(
-        "--midi-api NAME", None, "Else the first that works.",
+        "--midi-api NAME", None, "The MIDI system; else the first that works.",
         choices=("alsa", "coremidi", "winmm", "jack"))
     no_midi: bool = parameter("--no-midi", False, "Open no MIDI port.")
     osc: tuple[str, int] | None = parameter(
@@ -159,7 +159,7 @@ class TunerSettings(Group):
         range=(0, 65535))
     lan: bool = parameter("--lan", False, "Open the browser tuner to the network, with a token.")
     view: str | None = parameter(
-        "--view VIEW", None, "Strings, if those or a capo are given.",
+        "--view VIEW", None, "What it shows; with --strings or --capo, the strings.",
         choices=("chromatic", "strings", "ensemble"), control=Control("View", "vV"))
     strings: str | None = parameter(
         "--strings NAME|NOTES", None, "Tune open strings: a set, or notes such as D2,A2,D3.",

@@ -1,16 +1,20 @@
 """`rtpitch demo`, and the piece that it plays."""
 
 import re
+import signal
+import subprocess
+import sys
 
 import mido
 import numpy as np
+import psutil
 import pytest
 from playwright.sync_api import expect
 
 from rtpitch import Position
 from rtpitch.evaluation.demo_piece import SAMPLE_RATE, TRIO, ScoreNote, compare, pitches_at, render
 from rtpitch.frames import Frame, Source
-from tests.display.rig import command_serving
+from tests.display.rig import command_serving, wait_for
 from tests.support import rtpitch
 
 
@@ -88,3 +92,13 @@ def test_the_comparison_counts_misses_extras_and_cents():
     score, errors_cents = compare(chord, [Frame(0.015 * hop, sources) for hop in range(10)])
     assert (score.recall, score.precision) == pytest.approx((1 / 2, 1 / 3))
     assert errors_cents == pytest.approx([3] * 10)
+
+
+def test_an_interrupted_report_keeps_the_older_file(tmp_path):
+    (tmp_path / "keep.mid").write_text("mine")
+    options = "demo", "--display", "none", "--duration", "600", "-o", "keep.mid"
+    with subprocess.Popen([sys.executable, "-m", "rtpitch", *options], cwd=tmp_path) as demo:
+        wait_for(lambda: len(psutil.Process(demo.pid).children(recursive=True)) == 2)
+        demo.send_signal(signal.SIGINT)
+    assert demo.returncode == 130
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]

@@ -1,6 +1,7 @@
 """A file as the input, played in real time. Only a monitor output needs PortAudio."""
 
 import itertools
+import math
 import queue
 import threading
 import time
@@ -47,6 +48,8 @@ class FileInput:
         self._ahead: queue.Queue[Block | None] = queue.Queue(_READ_AHEAD_BLOCKS)
         self._over = threading.Event()
         even = _even_blocks(blocks, self._size, round(skip_seconds * rate))
+        if config.looped and settings.duration:
+            even = itertools.islice(even, math.ceil(settings.duration * rate / self._size))
         threading.Thread(target=self._read, args=(even,), daemon=True).start()
 
     @contextmanager
