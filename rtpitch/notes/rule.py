@@ -12,7 +12,6 @@ _STILL_HOPS = 3
 @kernel
 def judge_plainly(seen: Records, track: Records, wait_hops: int) -> None:
     """Fill in the evidence, before `track` takes this hop's pitch."""
-    track.heard += 1
     stepped = _has_stepped(seen.nominal, track)
     seen.began[:] = 0
     seen.held, seen.settled = 0.0, 1.0

@@ -15,9 +15,12 @@ from rtpitch.notes.rule import judge_plainly
 from rtpitch.notes.tracks import FORGOTTEN_HOPS, GAP_HOPS, TRACK, join, open_track
 
 _SAME_ATTACK_HOPS = 1  # an onset this soon after a note was started is that note's own
+_QUICKEST_HOPS = 4  # from onset to onset; anything sooner is a vowel after its consonant
+_WAVER_SEMITONES, _SCOOP_DOUBT = 0.1, 2.0  # a pitch that climbs faster has not reached its key
 _LIKELY = 0.6  # less than this counts against a note whose attack was missed
 _RETURNING = 3.0  # backlogs more, for a pitch that has just ended: it may be an echo
 _SAME_KEY_SEMITONES = 0.5
+_CENTRING = 0.15  # a hop: the detector leaves some of a wide vibrato in the nominal pitch
 
 
 class Bounds(NamedTuple):
@@ -77,6 +80,7 @@ def decide_notes(stage: NoteStage, count: int) -> int:
             counts.last_id += 1
             tracks[seen.track].id = counts.last_id
         track = tracks[seen.track]
+        track.heard += 1
         if not seen.judged:
             judge_plainly(seen, track, int(response.plain_hops))
         _follow(track, seen)
@@ -104,8 +108,12 @@ def _keep_within_bounds(stage: NoteStage, count: int) -> int:
 
 @kernel
 def _follow(track: Records, seen: Records) -> None:
-    track.f0, track.pitch = seen.f0, key_of_hz(seen.f0)
-    track.nominal, track.nominal_f0 = seen.nominal, hz_of_key(seen.nominal)
+    track.climb = key_of_hz(seen.f0) - track.pitch
+    track.f0, track.pitch, track.nominal = seen.f0, key_of_hz(seen.f0), seen.nominal
+    is_held = seen.judged and track.sounding and track.since_start > AGES
+    track.nominal_f0 += (_CENTRING if is_held else 1.0) * (
+        hz_of_key(seen.nominal) - track.nominal_f0
+    )
     track.level_db, track.brightness = seen.level_db, seen.brightness
     track.confidence, track.heard_from = seen.confidence, seen.position
 
@@ -113,7 +121,8 @@ def _follow(track: Records, seen: Records) -> None:
 @kernel
 def _age_of_new_note(seen: Records, track: Records, response: Records) -> float:
     """Return how many hops ago a note began that is to be started now, or -1 if none did."""
-    horizon = min(AGES, track.since_start - _SAME_ATTACK_HOPS) if track.sounding else AGES
+    own = max(_SAME_ATTACK_HOPS, round(_QUICKEST_HOPS - track.waited))
+    horizon = min(AGES, track.since_start - own) if track.sounding else AGES
     chance = age = 0.0
     for hops in range(horizon):
         chance, age = chance + seen.began[hops], age + hops * seen.began[hops]
@@ -121,14 +130,22 @@ def _age_of_new_note(seen: Records, track: Records, response: Records) -> float:
     waited = min(age / response.patience_hops, 1.0)
     bar = response.first_bar + waited * (response.last_bar - response.first_bar)
     bar += response.restrike_bar * track.sounding
-    key_bar = response.key_bar * (1 - (age / response.key_hops) ** 4)
-    if chance >= min(bar, 1.0) and seen.settled >= key_bar:
+    if chance >= min(bar, 1.0) and _has_its_key(seen, track, response, age):
         return age
     if track.sounding:
         return -1.0
     gain = (chance + seen.held - _LIKELY) / (1 - _LIKELY)
     track.backlog = max(track.backlog + gain, min(track.backlog, 0.0))
     return float(AGES) if track.backlog >= response.backlog and seen.held > chance else -1.0
+
+
+@kernel
+def _has_its_key(seen: Records, track: Records, response: Records, age: float) -> bool:
+    if not seen.judged or age >= response.key_hops:
+        return True
+    bar = response.first_key_bar if track.heard == 1 else response.key_bar
+    scooping = max(track.climb - _WAVER_SEMITONES, 0.0) * _SCOOP_DOUBT
+    return bool(seen.settled - scooping >= bar * (1 - (age / response.key_hops) ** 4))
 
 
 @kernel
@@ -141,6 +158,7 @@ def _start(stage: NoteStage, seen: Records, age: float) -> None:
         if other.idle and abs(other.nominal - seen.nominal) < _SAME_KEY_SEMITONES:
             other.sounding = False
     track.sounding, track.since_start, track.backlog = True, 0, 0.0
+    track.nominal_f0, track.waited = hz_of_key(seen.nominal), age
     track.position, track.attack_db = seen.position, seen.level_db + seen.rise_db
     # The newest sample lies one hop after the frame's centre.
     track.onset = max(counts.hops + 0.5 - age, 0.0) * limits.HOP_SECONDS

@@ -8,7 +8,7 @@ from rtpitch.dsp.jit import Records, kernel
 GAP_HOPS = 2  # a track, and its note, outlast a gap this long
 FORGOTTEN_HOPS = 60
 _MAX_JUMP = 0.7  # semitones in one hop; a semitone step is another track
-_MAX_SWOOP = 1.6  # the same in a scoop or a wide vibrato, where the nominal pitch stays
+_MAX_SWOOP = 1.6  # the same in a scoop or a wide vibrato, where the note is said to go on
 _SWOOP_COST, _GAP_COST = 0.25, 0.01
 _MOVE_COST = 0.3  # keeps a unison's two tracks with their positions
 
@@ -37,12 +37,14 @@ TRACK = np.dtype(
         ("heard_from", np.int64),
         ("pitch", np.float64),  # as MIDI counts keys
         ("nominal", np.float64),
+        ("climb", np.float64),  # semitones in the last hop
         ("idle", np.int64),  # hops since it was last heard
         ("sounding", np.bool_),  # it is a note
         ("since_start", np.int64),  # hops since that note was started
+        ("waited", np.float64),  # and before that, since its onset
         ("backlog", np.float64),  # summed evidence of a note whose attack was missed
-        # The plain rule's memory.
         ("heard", np.int64),  # hops in a row
+        # The plain rule's memory.
         ("peak_db", np.float64),
         ("still", np.int64, (2,)),  # hops for which the pitch has not moved, for each kind of step
         ("rest", np.float64, (2,)),  # where it last stood still
@@ -71,13 +73,14 @@ def _join_nearest(observations: Records, tracks: Records) -> bool:
     for n, seen in enumerate(observations):
         if seen.track >= 0:
             continue
-        pitch = key_of_hz(seen.f0)
+        pitch, goes_on = key_of_hz(seen.f0), seen.judged and seen.held > seen.began.sum()
         for t, track in enumerate(tracks):
             if not 0 < track.idle <= GAP_HOPS + 1:
                 continue
             jump = abs(pitch - track.pitch)
             if jump < _MAX_SWOOP:
                 jump = min(jump, abs(seen.nominal - track.nominal) + _SWOOP_COST)
+                jump = min(jump, _MAX_JUMP) if goes_on and track.sounding else jump
             cost = jump + _GAP_COST * track.idle + _MOVE_COST * (seen.position != track.heard_from)
             if jump <= _MAX_JUMP and cost < least:
                 best_seen, best_track, least = n, t, cost
