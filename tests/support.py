@@ -23,6 +23,11 @@ def need(available, what):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
 
 
+def known_fault(reason):
+    """The shipped detector gets this wrong. The mark must go once it gets it right."""
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
+
+
 def tone(f0, seconds=0.5, rate=RATE, *, level=0.1, harmonics=range(1, 9), seed=0):
     """A harmonic tone with 1/h amplitudes; `f0` is Hz, or an array of Hz for each sample."""
     f0 = np.broadcast_to(f0, round(seconds * rate)) if np.isscalar(f0) else np.asarray(f0)

@@ -10,8 +10,9 @@ ROWS = limits.MAX_SOURCES
 _HOLD_SECONDS = 0.8
 _RELEASE_DB = 6.0  # this far under its recent level, a note is dying and its pitch wanders
 _LEVEL_SHARE = 0.15
+_SURE = 0.95
 _TAKE_LEAD_DB = 4.0
-_ROW_WAIT_SECONDS = 1.5 * limits.HOP_SECONDS  # two frames, after which any gap is over
+_ROW_WAIT_SECONDS = 2.5 * limits.HOP_SECONDS  # three frames, after which the note before is over
 
 
 class Readout:
@@ -20,7 +21,7 @@ class Readout:
     def __init__(self, note: Note, time: float) -> None:
         self.position, self.level_db = note.position, note.level_db
         self.first_listed = self.last_listed = time
-        self.in_a_gap = False
+        self.in_a_gap = self.is_fading = False
         self.row: int | None = None
         self._smoother = PitchSmoother(cents_of_ratio(note.f0))
 
@@ -30,6 +31,7 @@ class Readout:
 
     def follow(self, note: Note, time: float) -> None:
         self.last_listed, self.in_a_gap = time, note.confidence == 0
+        self.is_fading = time > self.first_listed and note.confidence < _SURE
         if not self.in_a_gap and note.level_db > self.level_db - _RELEASE_DB:
             self._smoother.add(cents_of_ratio(note.f0))
         self.level_db += _LEVEL_SHARE * (note.level_db - self.level_db)
@@ -77,10 +79,15 @@ class NoteBoard:
         self._choose_lead()
 
     def _waits_for_a_row(self, new: Readout) -> bool:
-        """A note in a gap may be ending. Taking another row now would make a melody zigzag."""
+        """An older note may be ending: it shares a frame with the next, then is in a gap.
+
+        Taking another row now would make a melody zigzag.
+        """
+        is_first = self.time == new.first_listed
         return self.time - new.first_listed < _ROW_WAIT_SECONDS and any(
-            other.in_a_gap and not other.is_held(self.time) and other.position == new.position
+            other.in_a_gap or (is_first and other.is_fading)
             for other in self.shown
+            if not other.is_held(self.time) and other.position == new.position
         )
 
     def _give_row(self, new: Readout) -> None:

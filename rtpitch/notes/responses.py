@@ -9,7 +9,6 @@ class Response(NamedTuple):
     first_bar: float  # in its first hop
     last_bar: float  # once it has waited for `patience_hops`
     patience_hops: float
-    restrike_bar: float  # added where a note already sounds
     first_key_bar: float  # the chance of the right key that it needs before a scoop could show
     key_bar: float  # and from its second hop on
     key_hops: float  # how long it may wait for that
@@ -18,8 +17,8 @@ class Response(NamedTuple):
 
 
 RESPONSES = {
-    "fast": Response(0.55, 0.45, 3, 0.05, 0.6, 0.4, 4, 8, 2),
-    "balanced": Response(0.9, 0.62, 4, 0.05, 0.93, 0.65, 5.5, 14, 3),
-    "careful": Response(1.2, 0.55, 6, 0.05, 1.0, 0.85, 6, 20, 5),
+    "fast": Response(0.55, 0.45, 3, 0.6, 0.4, 4, 8, 2),
+    "balanced": Response(0.85, 0.62, 4, 0.96, 0.62, 6, 20, 3),
+    "careful": Response(1.1, 0.66, 6, 1.0, 0.88, 6.5, 25, 5),
 }
 DEFAULT_RESPONSE = "balanced"

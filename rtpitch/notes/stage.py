@@ -129,7 +129,6 @@ def _age_of_new_note(seen: Records, track: Records, response: Records) -> float:
     age /= max(chance, 1e-9)
     waited = min(age / response.patience_hops, 1.0)
     bar = response.first_bar + waited * (response.last_bar - response.first_bar)
-    bar += response.restrike_bar * track.sounding
     if chance >= min(bar, 1.0) and _has_its_key(seen, track, response, age):
         return age
     if track.sounding:

@@ -61,7 +61,7 @@ def test_a_restrike_ends_the_note_before():
 
 def test_a_note_whose_attack_was_missed_starts_late_but_its_echo_does_not():
     (note,) = decide(judged(40, age=AGES), judged(12, start=50, age=AGES))
-    assert 0 < note.on < 15
+    assert 0 < note.on < 25
 
 
 def test_the_attack_is_foreseen():

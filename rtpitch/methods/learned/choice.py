@@ -11,6 +11,7 @@ _HELD_SEMITONES = 0.7
 _STRETCH_SIGMAS = 3.0
 _STRETCH_HOPS = 5  # another note's partial can look like a stretch for a hop or two
 _MOTION_KEPT = 0.8  # from hop to hop, which bridges the turns of a vibrato
+_LOWEST_PITCH = 26.6  # 38 Hz
 STEADY_SEMITONES = 0.05
 
 CHOICE = np.dtype(
@@ -32,6 +33,12 @@ CHOICE = np.dtype(
     ],
     align=True,
 )
+
+
+@kernel
+def fits_a_frame(pitch: float) -> float:
+    """Falls from 1 to 0 where 30 ms hold hardly one period, and only the long window knows."""
+    return min(max(pitch - _LOWEST_PITCH, 0.0), 1.0)
 
 
 @kernel

@@ -12,6 +12,7 @@ from rtpitch.dsp.jit import Doubles, Floats, Integers, Records, kernel
 from rtpitch.dsp.nulling import Nulls, cancel_samples
 from rtpitch.dsp.resample import delay_seconds
 from rtpitch.dsp.stream import Stream, newest
+from rtpitch.methods.learned.choice import fits_a_frame
 from rtpitch.methods.learned.leastsquares import JointFit, linearise, make_problem
 from rtpitch.methods.learned.spectra import BIN_HZ, RATE
 
@@ -25,7 +26,6 @@ _MISLEADING = 400.0
 _SETTLED_SEMITONES, _NEAR_SEMITONES = 0.015, 0.14  # where a cheap fit stops, and a costly one
 _REACH_SEMITONES, _UNISON_SEMITONES = 0.6, 0.6
 _PEAK_HZ = 25.0
-_LOWEST_PITCH = 26.6  # 38 Hz: below it, a frame holds too little of a second period
 _SEMITONE = math.log(2) / 12
 
 
@@ -142,7 +142,7 @@ def _move(work: Refinement, chosen: Records, count: int) -> float:
     for member in range(count):
         note = chosen[work.members[member]]
         reach = min(0.1 + 5 * note.sigma + 2 * note.motion, _REACH_SEMITONES)
-        reach *= min(max(note.pitch - _LOWEST_PITCH, 0.0), 1.0)
+        reach *= fits_a_frame(note.pitch)
         move = work.step[member] / _SEMITONE
         if math.isfinite(move):
             work.offsets[member] = min(max(work.offsets[member] + move, -reach), reach)

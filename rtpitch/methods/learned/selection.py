@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common import limits
-from rtpitch.common.units import key_of_hz
+from rtpitch.common.units import key_of_hz, semitones_of_ratio
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
-from rtpitch.methods.learned.choice import CHOICE, describe_choice, recognise
+from rtpitch.methods.learned.choice import CHOICE, describe_choice, fits_a_frame, recognise
 from rtpitch.methods.learned.evidence import chance_of, chance_of_new_note
 from rtpitch.methods.learned.network import CORRECTION, CORRECTION_CENTS, PLAYED, SOUNDING
 from rtpitch.methods.learned.search import MAX_CANDIDATES
 
 _START, _CONTINUE = 0.55, 0.35  # probabilities, at the default sensitivity
 _SENSITIVITY_LOGITS = 6.0  # from one end of its range to the other
-_SAME_SEMITONES = 0.55
+_SAME_SEMITONES, _SAME_HZ = 0.55, 3.2  # in the bass, the longest window can part nothing closer
 
 
 class Selection(NamedTuple):
@@ -53,7 +53,8 @@ def select(selection: Selection, pool: Records, output: Floats, sensitivity: flo
     """Fill `selection.chosen`, the likeliest first, and return how many there are."""
     chances, count = selection.chances[: len(pool)], 0
     for i in range(len(pool)):
-        pitch = pool[i].pitch + output[i, CORRECTION] * (CORRECTION_CENTS / 100)
+        correction = output[i, CORRECTION] * (CORRECTION_CENTS / 100)
+        pitch = pool[i].pitch + correction * fits_a_frame(pool[i].pitch)
         selection.pitches[i] = pitch
         inside = selection.low - 0.05 <= pitch <= selection.high + 0.05
         # A note's first milliseconds lie past the frame's centre, where it does not sound yet.
@@ -111,8 +112,9 @@ def _gather(selection: Selection, pool: Records, best: int) -> float:
     """Take the candidates at one pitch; return the sum of each position's best chance."""
     leaders, chances, support = selection.leaders, selection.chances, 0.0
     leaders[:] = -1
+    reach = max(_SAME_SEMITONES, semitones_of_ratio(1 + _SAME_HZ / pool[best].f0))
     for i in range(len(pool)):
-        near = abs(selection.pitches[i] - selection.pitches[best]) < _SAME_SEMITONES
+        near = abs(selection.pitches[i] - selection.pitches[best]) < reach
         if near and chances[i] >= 0:
             leader = leaders[pool[i].position]
             if leader < 0 or chances[i] > chances[leader]:
@@ -120,7 +122,7 @@ def _gather(selection: Selection, pool: Records, best: int) -> float:
     for leader in leaders:
         support += chances[leader] if leader >= 0 else 0.0
     for i in range(len(pool)):
-        if abs(selection.pitches[i] - selection.pitches[best]) < _SAME_SEMITONES:
+        if abs(selection.pitches[i] - selection.pitches[best]) < reach:
             chances[i] = -1
     chances[best] = -1
     return support
