@@ -4,6 +4,7 @@ import re
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import mido
 import numpy as np
@@ -97,7 +98,9 @@ def test_the_comparison_counts_misses_extras_and_cents():
 def test_an_interrupted_report_keeps_the_older_file(tmp_path):
     (tmp_path / "keep.mid").write_text("mine")
     options = "demo", "--display", "none", "--duration", "600", "-o", "keep.mid"
-    with subprocess.Popen([sys.executable, "-m", "rtpitch", *options], cwd=tmp_path) as demo:
+    command = [sys.executable, "-m", "rtpitch", *options]
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, cwd=tmp_path, preexec_fn=heed) as demo:
         wait_for(lambda: len(psutil.Process(demo.pid).children(recursive=True)) == 2)
         demo.send_signal(signal.SIGINT)
     assert demo.returncode == 130
