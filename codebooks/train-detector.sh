@@ -7,13 +7,18 @@ here=$(dirname "$0")
 sounds=/usr/share/sounds
 edited="edited by Nicholaus Brosowsky, CC BY 3.0"
 
-rtpitch train detector "$data/notes/vsco" "$data/notes/assorted" "$data/notes/voices" \
-    "$data/notes/plucked" --takes "$data/playing/train" --scores "$data/scores" \
-    --unpitched "$data/unpitched/train" --unpitched "$data/unpitched/strings" \
-    --rooms "$data/rooms" \
-    --soundfont $sounds/sf2/FluidR3_GM.sf2 \
-    --soundfont $sounds/sf3/MuseScore_General_Lite.sf3 \
-    --steps 9000 --seed 0 --checkpoint "$here/detector.checkpoint" --output "$here/detector.npz" \
+train() {
+    rtpitch train detector "$data/notes/vsco" "$data/notes/assorted" "$data/notes/voices" \
+        "$data/notes/plucked" --takes "$data/playing/train" --scores "$data/scores" \
+        --unpitched "$data/unpitched/train" --unpitched "$data/unpitched/strings" \
+        --rooms "$data/rooms" \
+        --soundfont $sounds/sf2/FluidR3_GM.sf2 \
+        --soundfont $sounds/sf3/MuseScore_General_Lite.sf3 \
+        --checkpoint "$here/detector.checkpoint" "$@"
+    rm "$here/detector.checkpoint"
+}
+
+[ -e "$here/undrilled.npz" ] || train --steps 9000 --seed 0 --output "$here/undrilled.npz" \
     --credit "GuitarSet: Xi, Bittner, Pauwels, Ye and Bello, CC BY 4.0" \
     --credit "Solo Bach: played by John Garner and Minji Kim, CC BY" \
     --credit "Bach Violin Dataset: Dong, Zhou, Berg-Kirkpatrick and McAuley" \
@@ -33,4 +38,5 @@ rtpitch train detector "$data/notes/vsco" "$data/notes/assorted" "$data/notes/vo
     --credit "Virtuosity Drums and Swirly Drums: Versilian Studios and Karoryfer, CC0" \
     --credit "Fluid R3 soundfont: Frank Wen, MIT" \
     --credit "MuseScore General soundfont: S. Christian Collins and others, MIT"
-rm "$here/detector.checkpoint"
+train --start "$here/undrilled.npz" --drills --steps 4000 --seed 1 --output "$here/detector.npz"
+rm "$here/undrilled.npz"

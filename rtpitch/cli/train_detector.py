@@ -41,6 +41,9 @@ def train_detector(
         int | None, typer.Option(help="How long to train; far fewer by default with --start.")
     ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same detector.")] = 0,
+    drills: Annotated[
+        bool, typer.Option("--drills", help="Spend a third of the scenes on the hardest playing.")
+    ] = False,
     checkpoint: Annotated[
         Path | None, typer.Option(help="Keep the progress here, and go on from it if it exists.")
     ] = None,
@@ -73,6 +76,7 @@ def train_detector(
         start=earlier,
         steps=steps,
         seed=seed,
+        drilling=drills,
         hold_out=hold_out,
         credits=credit or (),
         checkpoint=checkpoint,

@@ -20,6 +20,7 @@ from rtpitch.training.detector.material.soundfonts import render_soundfont
 from rtpitch.training.detector.material.takes import load_take
 from rtpitch.training.detector.network import Network
 from rtpitch.training.detector.refitting import hear
+from rtpitch.training.detector.scenes import scene as scene_module
 from rtpitch.training.detector.scenes.scene import make_scene
 from rtpitch.training.detector.validation import validate
 from tests.support import RATE, frames_of, need, rtpitch, tone
@@ -55,6 +56,14 @@ def test_the_candidates_hold_the_true_pitches(bank):
         wanted += audible(scene.truth).sum()
         labelled += make_clip(scene, DESIGN).table[..., clips.SOUNDING].sum()
     assert 0.85 < labelled / wanted < 1.15
+
+
+def test_every_kind_of_drill_is_a_scene_with_notes(bank, monkeypatch):
+    monkeypatch.setattr(scene_module, "_DRILLED", 1)
+    rng = np.random.default_rng(3)
+    drills = [make_scene(rng, bank, drilling=True) for _ in range(60)]
+    assert all(np.isfinite(drill.audio).all() and audible(drill.truth).any() for drill in drills)
+    assert any(len(drill.preset) > 2 for drill in drills)
 
 
 @pytest.mark.parametrize("positions", [0, 2])

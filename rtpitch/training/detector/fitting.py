@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from rtpitch.methods.learned.network import Sizes, Weights, sizes_of
 from rtpitch.training.detector import learner
 from rtpitch.training.detector.material.bank import Bank
 from rtpitch.training.detector.network import Network
+from rtpitch.training.detector.scenes.scene import Scenes, make_scene
 
 SIZES = Sizes(hidden=128, trunk=128, message=64, memory=64, rounds=3)
 _LEARNERS = 2  # fixed, so that the result does not depend on the number of cores
@@ -36,6 +38,7 @@ class Plan:
     steps: int
     seed: int
     learning_rate: float = 1.0  # against the usual one
+    drilling: bool = False
 
 
 def fit(
@@ -59,7 +62,8 @@ def fit(
     done, shelves = 0, [list[Any]() for _ in range(_LEARNERS)]
     if checkpoint and checkpoint.exists():
         done, shelves = _resume(checkpoint, run, network, optimisers)
-    with _learners(bank, design, network.sizes, plan, shelves) as learners:
+    scenes = partial(make_scene, bank=bank, drilling=plan.drilling)
+    with _learners(scenes, design, network.sizes, plan, shelves) as learners:
         for step in range(done, plan.steps):
             values = parameters_to_vector(network.parameters()).detach().numpy()
             lessons = [each.submit(learner.learn, values, step) for each in learners]
@@ -117,7 +121,7 @@ class _WithoutBfloat16(TorchFunctionMode):
 
 @contextmanager
 def _learners(
-    bank: Bank, design: Design, sizes: Sizes, plan: Plan, shelves: list[Any]
+    scenes: Scenes, design: Design, sizes: Sizes, plan: Plan, shelves: list[Any]
 ) -> Iterator[list[ProcessPoolExecutor]]:
     # A fork shares the bank, which is large. Elsewhere forking is unsafe, and each gets a copy.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
@@ -128,7 +132,7 @@ def _learners(
                     1,
                     context,
                     learner.begin,
-                    (bank, design, sizes, (plan.seed, n), plan.steps, shelf),
+                    (scenes, design, sizes, (plan.seed, n), plan.steps, shelf),
                 )
             )
             for n, shelf in enumerate(shelves)

@@ -21,9 +21,8 @@ from rtpitch.methods.learned.design import Design
 from rtpitch.methods.learned.network import Sizes
 from rtpitch.training.detector.clips import FEATURE_UNIT, PITCH, POSITION, Clip, make_clip
 from rtpitch.training.detector.loss import losses
-from rtpitch.training.detector.material.bank import Bank
 from rtpitch.training.detector.network import Network, Past, compiled
-from rtpitch.training.detector.scenes.scene import make_scene
+from rtpitch.training.detector.scenes.scene import Scenes
 from rtpitch.training.detector.scenes.truth import FRAMES
 
 _PIECE_FRAMES = 32  # gradients reach back this far; the memory itself is carried on
@@ -44,11 +43,11 @@ class _Reading:
 
 
 class Learner:
-    def __init__(self, bank: Bank, design: Design, sizes: Sizes, seed: tuple[int, int]) -> None:
+    def __init__(self, scenes: Scenes, design: Design, sizes: Sizes, seed: tuple[int, int]) -> None:
         # Clips with more than two positions get a smaller pool than live, to share their batch.
         (alone, two, _), (few, more, _) = design.pools, design.shortlists
         self._design = design._replace(pools=(alone, two, two), shortlists=(few, more, more))
-        self._bank, self._seed, self._made = bank, seed, 0
+        self._scenes, self._seed, self._made = scenes, seed, 0
         self._shelf: deque[_Reading] = deque(maxlen=_SHELF_STEPS)
         self.network = Network(sizes, design.link_semitones)
         self._half = any(map(torch.cpu.get_capabilities().get, ("amx_bf16", "avx512_bf16")))
@@ -78,7 +77,7 @@ class Learner:
 
     def _add_clip(self) -> None:
         rng = np.random.default_rng([*self._seed, 0, self._made])
-        clip = make_clip(make_scene(rng, self._bank), self._design)
+        clip = make_clip(self._scenes(rng), self._design)
         self._shelf.append(_Reading(self._made, clip, 0, self._no_past(clip)))
         self._made += 1
 
@@ -110,7 +109,12 @@ _learner: Learner  # this process's
 
 
 def begin(
-    bank: Bank, design: Design, sizes: Sizes, seed: tuple[int, int], steps: int, shelf: list[Any]
+    scenes: Scenes,
+    design: Design,
+    sizes: Sizes,
+    seed: tuple[int, int],
+    steps: int,
+    shelf: list[Any],
 ) -> None:
     global _learner
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run
@@ -121,7 +125,7 @@ def begin(
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
         # Otherwise every large tensor is fresh pages from the system, which is slow.
         library.mallopt(_M_MMAP_MAX, 0), library.mallopt(_M_TRIM_THRESHOLD, 2**30)
-    _learner = Learner(bank, design, sizes, seed)
+    _learner = Learner(scenes, design, sizes, seed)
     if steps >= _STEPS_WORTH_COMPILING and sys.platform == "linux" and shutil.which("g++"):
         _learner.network.fused = compiled
     _learner.restore(shelf)

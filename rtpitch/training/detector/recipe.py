@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -18,11 +19,12 @@ from rtpitch.training.detector.clips import Clip, make_clip
 from rtpitch.training.detector.material.bank import Bank
 from rtpitch.training.detector.material.gathering import Material, Warn, gather_bank, split_bank
 from rtpitch.training.detector.refitting import refit
-from rtpitch.training.detector.scenes.scene import make_scene
+from rtpitch.training.detector.scenes.scene import Scenes, make_scene
 from rtpitch.training.detector.validation import validate
 
 _STEPS, _ADAPTING_STEPS, _MOST_STEPS = 4000, 300, 1_000_000
 _GENTLE_RATE = 0.1  # of the usual learning rate: it loses little that is already known
+_DRILLING_RATE = 0.35
 _STEPS_A_VALIDATION_SCENE, _MOST_VALIDATION_SCENES = 4, 400
 
 Progress = Callable[[float], None]
@@ -34,6 +36,7 @@ class Recipe:
     start: Path | None = None  # a detector to go on from
     steps: int | None = None
     seed: int = 0
+    drilling: bool = False
     hold_out: bool = True
     credits: Sequence[str] = ()
     checkpoint: Path | None = None
@@ -54,10 +57,14 @@ def train_detector(
         )
     for_bank, for_refitting, for_validation = np.random.default_rng(recipe.seed).spawn(3)
     record: dict[str, Any] = {"rtpitch": __version__, "steps": steps, "seed": recipe.seed}
+    record |= {"drills": True} if recipe.drilling else {}
     weights, design, credits = None, DESIGNS[NEWEST_DESIGN], list(recipe.credits)
     if start:
         weights, design, earlier = load_detector(start)
-        record["started from"], credits = earlier.recipe, earlier.credits + credits
+        record["started from"], credits = (
+            earlier.recipe,
+            list(dict.fromkeys(earlier.credits + credits)),
+        )
     # Entered first, so that a folder that cannot be written is found before the work is done.
     with replacing(output) as scratch:
         bank = gather_bank(recipe.material, steps=steps, rng=for_bank, warn=warn)
@@ -71,14 +78,15 @@ def train_detector(
                 f"PyTorch is not installed, so only the last layer of {start} is refitted; "
                 "to train them all, install rtpitch with its extra `train`"
             )
-            examples = _clips(for_refitting, training, design, steps, progress)
+            scenes = partial(make_scene, bank=training, drilling=recipe.drilling)
+            examples = _clips(for_refitting, scenes, design, steps, progress)
             refit(weights, design, examples, for_refitting)
         save_detector(scratch, weights, design, record, credits)
     if not held_out:
         return {}
     count = min(1 + steps // _STEPS_A_VALIDATION_SCENE, _MOST_VALIDATION_SCENES)
-    scenes = (make_scene(for_validation, held_out) for _ in range(count))
-    scores = validate(output, scenes, held_out.takes)
+    unheard = (make_scene(for_validation, held_out) for _ in range(count))
+    scores = validate(output, unheard, held_out.takes)
     record |= {"held out": held_out.names + held_out.take_names, "validation": scores}
     save_detector(output, weights, design, record, credits)
     return scores
@@ -100,10 +108,11 @@ def _fit(
 ) -> Weights:
     from rtpitch.training.detector.fitting import Plan, fit
 
+    rate = 1.0 if not start else _DRILLING_RATE if recipe.drilling else _GENTLE_RATE
     return fit(
         bank,
         design,
-        Plan(steps=steps, seed=recipe.seed, learning_rate=_GENTLE_RATE if start else 1.0),
+        Plan(steps=steps, seed=recipe.seed, learning_rate=rate, drilling=recipe.drilling),
         start=start,
         checkpoint=recipe.checkpoint,
         on_step=lambda done, _: progress(done / steps),
@@ -111,8 +120,8 @@ def _fit(
 
 
 def _clips(
-    rng: np.random.Generator, bank: Bank, design: Design, count: int, progress: Progress
+    rng: np.random.Generator, scenes: Scenes, design: Design, count: int, progress: Progress
 ) -> Iterator[Clip]:
     for done in range(count):
-        yield make_clip(make_scene(rng, bank), design)
+        yield make_clip(scenes(rng), design)
         progress((done + 1) / count)

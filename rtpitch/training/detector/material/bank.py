@@ -77,7 +77,7 @@ class Bank:
 
     @property
     def names(self) -> list[str]:
-        return [each.name for each in self._everyone]
+        return [each.name for each in self.instruments]
 
     @property
     def take_names(self) -> list[str]:
@@ -96,11 +96,11 @@ class Bank:
         short = (bottoms - low).clip(0) + (high - tops).clip(0)
         odds = shares * np.where(decaying == (rng.random() < decays), 1, 1e-3) / (1 + short) ** 3
         if profile:
-            odds *= [1 if each.profile == profile else 0.05 for each in self._everyone]
-        return self._everyone[rng.choice(len(odds), p=odds / odds.sum())]
+            odds *= [1 if each.profile == profile else 0.05 for each in self.instruments]
+        return self.instruments[rng.choice(len(odds), p=odds / odds.sum())]
 
     @cached_property
-    def _everyone(self) -> list[Instrument]:
+    def instruments(self) -> list[Instrument]:
         return [each for _, instruments in self.origins for each in instruments]
 
     @cached_property

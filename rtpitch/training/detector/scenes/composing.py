@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from rtpitch.training.detector.material.bank import Bank, Instrument, Stroke
+from rtpitch.training.detector.material.bank import Bank, Stroke
 from rtpitch.training.detector.scenes.melodies import beats, chord, tune, voicing
 from rtpitch.training.detector.scenes.parts import Part
 from rtpitch.training.detector.scenes.truth import SECONDS
@@ -28,20 +28,16 @@ def compose(rng: Generator, bank: Bank) -> list[Part]:
     return list(styles)[rng.choice(len(styles), p=odds / odds.sum())](rng, bank)
 
 
-def _part(instrument: Instrument, strokes: list[Stroke], melodic: bool) -> Part:
-    return Part(instrument, strokes, melodic, instrument.profile)
-
-
 def _ensemble(rng: Generator, bank: Bank) -> list[Part]:
     voices = rng.choice([2, 3, 4, 5, 6], p=[0.14, 0.2, 0.5, 0.11, 0.05])
     gaps = rng.uniform(3, 10, voices) * rng.uniform(0.7, 1.2)
     gaps[1] *= 1.3
     homes = np.cumsum(gaps) - np.cumsum(gaps).mean() + np.clip(rng.normal(61, 6), 46, 78)
-    parts = [_part(bank.pick(rng, home - 4, home + 4, 0.06), [], True) for home in homes]
+    parts = [Part.of(bank.pick(rng, home - 4, home + 4, 0.06), [], True) for home in homes]
     parts = [Part(None, [], True, "wind") if rng.random() < 0.08 else part for part in parts]
     if rng.random() < 0.2:  # a section, an organ or a synthesizer
         instrument = bank.pick(rng, homes[0], homes[-1], 0.08)
-        parts = [_part(instrument, [], True) for _ in parts]
+        parts = [Part.of(instrument, [], True) for _ in parts]
     looseness, breath = 0.003 * 13 ** rng.random(), rng.choice([0, 0, 0.03, 0.1])
     for start, end in beats(rng, 0.3, 1.1):
         keys = voicing(rng, chord(rng), homes.tolist())
@@ -82,7 +78,7 @@ def _written(rng: Generator, bank: Bank) -> list[Part]:
     ]
     keys = [stroke.key for stroke in strokes]
     instrument = bank.pick(rng, min(keys), max(keys), 0.99, profile)
-    return [_part(instrument, strokes, False)]
+    return [Part.of(instrument, strokes)]
 
 
 def _keyboard(rng: Generator, bank: Bank) -> list[Part]:
@@ -108,7 +104,7 @@ def _keyboard(rng: Generator, bank: Bank) -> list[Part]:
                 Stroke(begins, ends, k, rng.normal(0, 3)) for k in sorted({key, key + double})
             ]
     profile = "piano" if rng.random() < 0.6 else None
-    return [_part(bank.pick(rng, bass, top, 0.93, profile), notes, False)]
+    return [Part.of(bank.pick(rng, bass, top, 0.93, profile), notes)]
 
 
 def _guitar(rng: Generator, bank: Bank) -> list[Part]:
@@ -136,7 +132,7 @@ def _guitar(rng: Generator, bank: Bank) -> list[Part]:
             begins = start + n * spacing + rng.uniform(0, 0.004)
             ends = start + (end - start) * (1 - rest) if rest else SECONDS
             notes.append(Stroke(begins, ends, key, force + rng.normal(0, 2)))
-    part = _part(bank.pick(rng, 42 + fret, 66 + fret, 0.99, "guitar"), notes, False)
+    part = Part.of(bank.pick(rng, 42 + fret, 66 + fret, 0.99, "guitar"), notes)
     return [part._replace(overdriven=fifths and rng.random() < 0.55)]
 
 
@@ -147,7 +143,7 @@ def _solo(rng: Generator, bank: Bank) -> list[Part]:
     low, high = np.clip(instrument.span, 21, 108)
     shortest = 0.16 if key < 40 else 0.075 if instrument.decays else 0.1
     strokes = tune(rng, int(np.clip(key, low, high)), (low, high), shortest)
-    return [_part(instrument, strokes, True)]
+    return [Part.of(instrument, strokes, True)]
 
 
 def _line(rng: Generator, _: Bank) -> list[Part]:
@@ -161,7 +157,7 @@ def _clusters(rng: Generator, bank: Bank) -> list[Part]:
     """Notes with no harmony behind them, so that harmony is a hint and not a rule."""
     count, lowest = rng.integers(2, 9), rng.uniform(36, 70)
     homes = np.minimum(lowest + np.cumsum(rng.uniform(1, 7, count)), 93)
-    parts = [_part(bank.pick(rng, home - 2, home + 2, 0.3), [], False) for home in homes]
+    parts = [Part.of(bank.pick(rng, home - 2, home + 2, 0.3), []) for home in homes]
     for start, end in beats(rng, 0.6, 1.5):
         for home, part in zip(homes, parts, strict=True):
             part.strokes.append(Stroke(start, end - 0.1, round(home + rng.uniform(-2, 2))))

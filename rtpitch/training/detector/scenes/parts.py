@@ -11,3 +11,7 @@ class Part(NamedTuple):
     melodic: bool  # one note at a time, which may be slurred and have vibrato
     profile: str | None
     overdriven: bool = False  # for certain; any part may be
+
+    @classmethod
+    def of(cls, instrument: Instrument, strokes: list[Stroke], melodic: bool = False) -> "Part":
+        return cls(instrument, strokes, melodic, instrument.profile)

@@ -15,7 +15,6 @@ from rtpitch.training.detector.scenes.parts import Part
 from rtpitch.training.detector.scenes.sampler import play_samples
 from rtpitch.training.detector.scenes.truth import SOUNDS
 
-_REAL = 0.3  # the share of scenes that are from takes, if the bank has any
 _WEIGHTS = {"guitar": 1.6}  # of a folder of takes; chords need the most
 _DUET = 0.15
 
@@ -27,20 +26,22 @@ class Player(NamedTuple):
     is_dry: bool  # a take has a room of its own
 
 
-def gather_players(rng: Generator, bank: Bank, direct: bool) -> list[Player]:
+def gather_players(rng: Generator, bank: Bank, direct: bool, real_share: float) -> list[Player]:
     """`direct` has one clean synthesizer play every part."""
-    overdriven = False
-    if bank.takes and not direct and rng.random() < _REAL:
+    if bank.takes and not direct and rng.random() < real_share:
         players = [_from_a_take(rng, bank) for _ in range(1 + (rng.random() < _DUET))]
-    else:
-        parts, tuning = compose(rng, bank), rng.uniform(-0.5, 0.5)
-        if direct:
-            synthesizer = bank.synthesizers[int(rng.integers(len(bank.synthesizers)))]
-            parts = [part._replace(instrument=synthesizer, profile=None) for part in parts]
-        players = [_rendered(rng, part, tuning) for part in parts]
-        overdriven = any(part.overdriven for part in parts)
-    if len(players) == 1 and not direct:
-        return [_with_pedals(rng, players[0], overdriven)]
+        return players if len(players) > 1 else [_with_pedals(rng, players[0], False)]
+    parts, tuning = compose(rng, bank), rng.uniform(-0.5, 0.5)
+    if direct:
+        synthesizer = bank.synthesizers[int(rng.integers(len(bank.synthesizers)))]
+        parts = [Part(synthesizer, part.strokes, part.melodic, None) for part in parts]
+    return play_parts(rng, parts, tuning, direct)
+
+
+def play_parts(rng: Generator, parts: list[Part], tuning: float, direct: bool) -> list[Player]:
+    players = [_rendered(rng, part, tuning) for part in parts]
+    if len(parts) == 1 and (parts[0].overdriven or not direct):
+        return [_with_pedals(rng, players[0], parts[0].overdriven)]
     return players
 
 

@@ -1,5 +1,6 @@
 """Seat the players, and add the room, the microphones and the noise."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,13 @@ from rtpitch.training.detector.material.invented import (
     invent_hum,
     random_colour,
 )
+from rtpitch.training.detector.scenes.drills import Drill, any_drill
 from rtpitch.training.detector.scenes.effects import FFT_SIZE, HZ, any_room, body, reverberation
-from rtpitch.training.detector.scenes.players import Player, gather_players
+from rtpitch.training.detector.scenes.players import Player, gather_players, play_parts
 from rtpitch.training.detector.scenes.truth import FRAMES, SAMPLES, TRUTH
 
+_REAL = 0.3  # the share of scenes that are from takes, if the bank has any
+_DRILLED = 0.34  # the share that are drills, if those are asked for
 _DIRECT = 0.07  # the share of scenes that a synthesizer plays, if the bank has any
 _LOUDEST_HUM = 0.012  # RMS
 _STRAYING = 0.25  # the share of scenes in which somebody sits between the positions
@@ -35,16 +39,30 @@ class Scene(NamedTuple):
     note_positions: Integers
 
 
-def make_scene(rng: Generator, bank: Bank) -> Scene:
-    direct = bool(bank.synthesizers) and rng.random() < _DIRECT
-    players = gather_players(rng, bank, direct)
-    actual, preset = _seating(rng, len(players))
+Scenes = Callable[[Generator], Scene]
+
+
+def make_scene(rng: Generator, bank: Bank, drilling: bool = False) -> Scene:
+    if drilling and rng.random() < _DRILLED:
+        drill = any_drill(rng, bank)
+        players = play_parts(rng, drill.parts, rng.uniform(-0.5, 0.5), drill.direct)
+    else:
+        drill = Drill([], direct=bool(bank.synthesizers) and rng.random() < _DIRECT)
+        players = gather_players(rng, bank, drill.direct, _REAL / (1 - drilling * _DRILLED))
+    return _staged(rng, bank, players, drill)
+
+
+def _staged(rng: Generator, bank: Bank, players: list[Player], drill: Drill) -> Scene:
+    direct = drill.direct
+    actual, preset = _seating(rng, len(players), drill.spread)
     places = rng.permutation(max(len(players), len(actual))) % max(len(actual), 1)
     if rng.random() < 0.5:
         places.sort()  # neighbouring voices sit together
     mix = np.zeros((2 if actual else 1, len(HZ)), np.complex64)
     balance, room = rng.uniform(0.5, 5), any_room(rng, bank.rooms)
     wetness = between(rng, 0.07, 1.6 if len(players) == 1 else 0.8) * (rng.random() < 0.65)
+    if drill.decay_seconds:
+        room, wetness = (drill.decay_seconds, None), between(rng, 0.25, 1.3)
     seated: list[list[Player]] = [[] for _ in range(max(len(preset), 1))]
     truths, note_positions = [], []
     for player, index in zip(players, places, strict=False):
@@ -75,7 +93,9 @@ def make_scene(rng: Generator, bank: Bank) -> Scene:
         send = mix.sum(axis=0) * np.float32(between(rng, 0.03, 0.5))
         mix += np.array([send * reverberation(rng, *room) for _ in mix])
     audio = _record(rng, mix)
-    if humming:
+    if drill.quiet:
+        audio *= np.float32(between(rng, 0.002, 0.012) / audio.std())
+    elif humming:
         loudest = min(audio.std() / 5, _LOUDEST_HUM) if players else _LOUDEST_HUM
         audio += _hum(rng, len(audio), loudest)
     told = rng.random() < _TOLD
@@ -88,11 +108,12 @@ def _profile(players: list[Player]) -> str | None:
     return players[0].profile if len(players) == 1 else None
 
 
-def _seating(rng: Generator, players: int) -> tuple[list[Position], list[Position]]:
+def _seating(rng: Generator, players: int, spread: bool) -> tuple[list[Position], list[Position]]:
     """Where the players are, and where the preset says they are."""
     kind = rng.choice(
         5, p=[0.47, 0.03, 0.11, 0.21, 0.18] if players > 1 else [0.8, 0.05, 0.08, 0.035, 0.035]
     )
+    kind = 4 if spread else kind
     if kind == 0:
         return [], []
     if kind == 2:  # a microphone each, with bleed
