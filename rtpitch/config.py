@@ -48,7 +48,7 @@ class Config:
         s = self.settings
         return [str(name) for name in (s.preset, s.codebook, s.detector, s.scale, s.keymap) if name]
 
-    @property
+    @cached_property
     def open_strings(self) -> tuple[int, ...]:
         return parse_strings(self.settings.strings or "", self.settings.capo)
 

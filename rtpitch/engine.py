@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError, require_whole
 from rtpitch.common.profiles import checked_profile
+from rtpitch.common.units import power_of_db
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import make_stream, reset_stream, samples_by_hop
 from rtpitch.frames import Frame, Note, Source
@@ -98,7 +99,7 @@ class Engine:
     @gate_db.setter
     def gate_db(self, value: float) -> None:
         self._gate_db: float = PARAMETERS["gate_db"].check(value)
-        self._stream.status["gate_power"] = 10 ** (self._gate_db / 10)
+        self._stream.status["gate_power"] = power_of_db(self._gate_db)
 
     @property
     def sensitivity(self) -> float:

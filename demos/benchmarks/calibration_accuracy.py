@@ -16,6 +16,7 @@ import soundfile
 from scipy import fft, signal
 
 from rtpitch.calibration.panning import LISTEN_SECONDS, find_panning
+from rtpitch.common.units import amplitude_of_db
 
 Places = list[tuple[float, float]]  # angle, delay_ms
 
@@ -81,7 +82,7 @@ def main() -> None:
         if options.diffuse:
             stereo, truth = reverberation(stereo, rate, rng), []
         elif options.room_db is not None:
-            stereo += reverberation(stereo, rate, rng) * 10 ** (options.room_db / 20)
+            stereo += reverberation(stereo, rate, rng) * amplitude_of_db(options.room_db)
         started = time.process_time()
         found = places_in(stereo, rate)
         costs.append(time.process_time() - started)

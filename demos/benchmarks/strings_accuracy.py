@@ -16,6 +16,7 @@ import numpy as np
 import soundfile
 from scipy import signal
 
+from rtpitch.common.units import amplitude_of_db
 from rtpitch.strings.sets import parse_strings
 from rtpitch.strings.tuner import StringReading, StringTuner
 from rtpitch.tuning import Tuning, note_name
@@ -53,7 +54,7 @@ def strums(
     for _ in range(options.strums):
         pitches = targets_hz * np.exp2(rng.uniform(-1, 1, len(strings)) * options.detune / 1200)
         starts = np.arange(len(strings))[:: rng.choice([1, -1])] * rng.uniform(0.005, 0.04)
-        gains = 0.01 * 10 ** (rng.uniform(-4, 4, len(strings)) / 20)
+        gains = 0.01 * amplitude_of_db(rng.uniform(-4, 4, len(strings)))
         parts = [
             gain * pluck(takes[rng.integers(len(takes))], f0_hz, start, options.seconds)
             for takes, f0_hz, start, gain in zip(strings, pitches, starts, gains, strict=True)

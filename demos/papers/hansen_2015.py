@@ -9,6 +9,7 @@ import numpy as np
 from hansen_material import RATE, SETTLED, Sound, chord, iowa_notes, parse_options, place
 
 from rtpitch import Engine, Position
+from rtpitch.common.units import amplitude_of_db
 
 PITCHES_HZ = [440.0, 494.0]
 HARMONICS = np.arange(1, 6)
@@ -32,7 +33,7 @@ def error_rate(positions: Sequence[Position], sounds: Iterable[Sound], fmin: int
     rng, wrong = np.random.default_rng(1), []
     for audio, pitches in sounds:
         engine.reset()
-        noise = rng.normal(0, audio.std() * 10 ** (-SNR_DB / 20), audio.shape)
+        noise = rng.normal(0, audio.std() * amplitude_of_db(-SNR_DB), audio.shape)
         for frame in engine.process(audio + noise):
             if SETTLED[0] <= frame.time <= SETTLED[-1]:
                 found = {places[source.position]: source.f0 for source in frame.sources}

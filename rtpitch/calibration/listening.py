@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from rtpitch.calibration.panning import LISTEN_SECONDS
 from rtpitch.common import limits
+from rtpitch.common.units import power_of_db
 
 _STEPS_A_SECOND = 10
-_GATE_POWER = 0.5 * 10 ** (limits.DEFAULT_GATE_DB / 10)
+_GATE_POWER = 0.5 * power_of_db(limits.DEFAULT_GATE_DB)
 
 
 def first_sound(

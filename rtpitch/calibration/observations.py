@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
+from rtpitch.common.units import db_of_power
+
 Floats = NDArray[np.float64]
 
 _FRAME_SECONDS = 0.08
@@ -46,7 +48,7 @@ def observe(stereo: NDArray[np.float32], sample_rate: float) -> Observations:
     left_power, right_power = _blocks(np.abs(left) ** 2), _blocks(np.abs(right) ** 2)
     cross = _blocks(left * right.conj())
     power = left_power + right_power + 1e-30
-    level = 10 * np.log10(power)
+    level = db_of_power(power)
 
     floor = ndimage.uniform_filter1d(level, 31, axis=1) + _ABOVE_FLOOR_DB
     is_peak = level > np.maximum(floor, level.max() - _RANGE_DB)

@@ -54,9 +54,10 @@ def demo(
         config, frames = replace(config, looped=True, hurried=display == "none"), list[Frame]()
         with Session(config, frames.extend) as session:
             session.wait_until_running(report)
-            while config.hurried and not session.poll().finished:  # Ctrl-C keeps an older file
-                time.sleep(0.05)
-            if not config.hurried:
+            if config.hurried:
+                while not session.poll().finished:  # Ctrl-C keeps an older file
+                    time.sleep(0.05)
+            else:
                 run_display(session)
         count = write_performance(scratch, frames, session.config)
     print(demo_piece.verdict(piece, frames, session.status.delay))

@@ -27,12 +27,12 @@ def train_codebook(
 ) -> None:
     """Learn the shapes of instruments' spectra, for --method hansen --codebook FILE."""
     from rtpitch.common.atomic import replacing
+    from rtpitch.common.modelfile import check_model_name
     from rtpitch.methods.hansen.codebook import save_codebook
     from rtpitch.training import codebook
     from rtpitch.training.notes import find_notes
 
-    if output.suffix.lower() != ".npz":
-        raise RtpitchError(f"cannot write a codebook to {output}; use a name like codebook.npz")
+    check_model_name(output, "codebook")
     notes = find_notes(paths)
     if output.resolve() in {note.path.resolve() for note in notes}:
         raise RtpitchError(f"{output} is also an input; name another file with -o")

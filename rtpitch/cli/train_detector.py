@@ -55,12 +55,12 @@ def train_detector(
     ] = None,
 ) -> None:
     """Train the network of the default method, for --detector FILE."""
+    from rtpitch.common.modelfile import check_model_name
     from rtpitch.methods.learned.weightfile import SHIPPED_DETECTOR
     from rtpitch.training.detector import recipe
     from rtpitch.training.detector.material.gathering import Material
 
-    if output.suffix.lower() != ".npz":
-        raise RtpitchError(f"cannot write a detector to {output}; use a name like detector.npz")
+    check_model_name(output, "detector")
     earlier = None if start is None else SHIPPED_DETECTOR if start == "shipped" else Path(start)
     if earlier and earlier.resolve() == output.resolve():
         raise RtpitchError(f"{output} is also the detector to start from; name another with -o")

@@ -2,7 +2,7 @@
 
 import difflib
 import numbers
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 
 class RtpitchError(ValueError):
@@ -11,10 +11,11 @@ class RtpitchError(ValueError):
 
 def require_number(name: str, value: object, low: float, high: float, unit: str = "") -> float:
     """Return `value` as a float, if it is a number from `low` to `high`."""
+    advice = f"use a number from {describe_range(low, high, unit)}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise RtpitchError(f"{name} is {value!r}; use a number from {_span(low, high, unit)}")
+        raise RtpitchError(f"{name} is {value!r}; {advice}")
     if value < low or not value <= high:
-        raise RtpitchError(f"{name} is {value}; use a number from {_span(low, high, unit)}")
+        raise RtpitchError(f"{name} is {value}; {advice}")
     return float(value)
 
 
@@ -35,13 +36,6 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> RtpitchError:
     return RtpitchError(f"unknown {kind} {name!r}; {hint}{offer}")
 
 
-def known_name(kind: str, name: object, known: Collection[str]) -> str:
-    """Return `name` as `known` spells it, whatever its case and the spaces around it."""
-    if isinstance(name, str) and (plain := name.strip().lower()) in known:
-        return plain
-    raise unknown_name(kind, name, known)
-
-
 def describe(error: BaseException) -> str:
     return str(error) if isinstance(error, RtpitchError) else f"{type(error).__name__}: {error}"
 
@@ -51,5 +45,5 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
 
 
-def _span(low: float, high: float, unit: str) -> str:
+def describe_range(low: float, high: float, unit: str) -> str:
     return f"{low:.10g} to {high:.10g} {unit}".rstrip()

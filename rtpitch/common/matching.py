@@ -1,6 +1,8 @@
-"""Find the device or port that a user means."""
+"""Find the name, device or port that a user means."""
 
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
 
 from rtpitch.common.errors import RtpitchError, unknown_name
 
@@ -24,3 +26,24 @@ def pick_name(kind: str, wanted: str, names: Sequence[str]) -> str:
     if len(found) > 1:
         raise RtpitchError(f"{wanted!r} fits more than one {kind}; choose from {', '.join(found)}")
     return found[0]
+
+
+def known_name(kind: str, name: object, known: Collection[str]) -> str:
+    """Return the entry of `known` that `name` spells, whatever its case, accents or spaces."""
+    if isinstance(name, str):
+        for candidate in known:
+            if _bare(candidate) == _bare(name):
+                return candidate
+    raise unknown_name(kind, name, known)
+
+
+def simplified(text: str) -> str:
+    """Put a name in lower case, with no accents and with hyphens between its words."""
+    letters = unicodedata.normalize("NFKD", text.replace("♯", "#").replace("♭", "b"))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return "-".join(plain.lower().replace("_", " ").split())
+
+
+def _bare(name: str) -> str:
+    """Reduce the spellings of one name, such as Werckmeister III and werckmeister3, to one."""
+    return re.sub("iii$", "3", simplified(name)).removeprefix("quarter-comma").replace("-", "")

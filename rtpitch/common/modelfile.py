@@ -47,6 +47,11 @@ class Model:
     version: int = 0  # of the file that it was read from
 
 
+def check_model_name(path: Path, kind: str) -> None:
+    if path.suffix.lower() != ".npz":
+        raise RtpitchError(f"cannot write a {kind} to {path}; use a name like {kind}.npz")
+
+
 def save_model(path: Path, model: Model, *, kind: str, version: int) -> None:
     header = {"kind": kind, "format": version, "recipe": model.recipe, "credits": model.credits}
     members: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rtpitch.common.errors import known_name
+from rtpitch.common.matching import known_name
 
 
 class Profile(NamedTuple):

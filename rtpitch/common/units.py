@@ -1,4 +1,4 @@
-"""Hz, MIDI keys, semitones and cents. Each takes a number or an array; kernels take numbers."""
+"""Pitches and levels. Each conversion takes a number or an array; in kernels, a number."""
 
 import math
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -37,9 +37,35 @@ def cents_of_ratio(ratio: Values) -> Values:
     return cents
 
 
+def amplitude_of_db(db: Values) -> Values:
+    return 10 ** (db / 20)
+
+
+def db_of_amplitude(amplitude: Values) -> Values:
+    db: Values = 20 * log10(amplitude)
+    return db
+
+
+def power_of_db(db: Values) -> Values:
+    return 10 ** (db / 10)
+
+
+def db_of_power(power: Values) -> Values:
+    db: Values = 10 * log10(power)
+    return db
+
+
 def log2(values: Any) -> Any:
+    return _library_for(values).log2(values)
+
+
+def log10(values: Any) -> Any:
+    return _library_for(values).log10(values)
+
+
+def _library_for(values: object) -> Any:
     if type(values) in (int, float):  # the process that sends MIDI starts sooner without NumPy
-        return math.log2(values)
+        return math
     import numpy as np
 
-    return np.log2(values)
+    return np

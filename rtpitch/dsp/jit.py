@@ -33,7 +33,9 @@ _OPTIONS = {
 _sources: dict[str, frozenset[tuple[str, float, int]]] = {}
 
 overload(units.log2, jit_options=_OPTIONS)(lambda values: lambda values: math.log2(values))
+overload(units.log10, jit_options=_OPTIONS)(lambda values: lambda values: math.log10(values))
 for _conversion in (
+    units.db_of_power,
     units.hz_of_key,
     units.key_of_hz,
     units.ratio_of_semitones,

@@ -12,7 +12,7 @@ from mir_eval.util import hz_to_midi, midi_to_hz
 from numpy.typing import NDArray
 
 from rtpitch.common.errors import RtpitchError
-from rtpitch.evaluation.matlab import read_table
+from rtpitch.evaluation.matlab import read_matrix
 from rtpitch.evaluation.metrics import Pitches
 
 ENDING = "-GTF0s.mat"
@@ -35,7 +35,7 @@ def read_bach10(path: Path, part: str | None = None) -> Pitches:
 
 def _read_keys(path: Path) -> NDArray[np.float64]:
     try:
-        keys = read_table(path, _VARIABLE, _PARTS * round(MAX_TIME / _STEP_SECONDS))
+        keys = read_matrix(path, _VARIABLE, _PARTS * round(MAX_TIME / _STEP_SECONDS))
     except OSError as error:
         raise RtpitchError(f"cannot read truth file {path}: {error.strerror or error}") from error
     if keys is None or keys.ndim != 2 or len(keys) != _PARTS or not keys.size:

@@ -9,7 +9,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from rtpitch.common.limits import HOP_SECONDS
-from rtpitch.common.units import cents_of_ratio, hz_of_key
+from rtpitch.common.units import amplitude_of_db, cents_of_ratio, hz_of_key
 from rtpitch.config import Config
 from rtpitch.evaluation.metrics import Pitches, Score, pitches_of, score
 from rtpitch.frames import Frame
@@ -166,7 +166,7 @@ def _sound(note: ScoreNote, rng: np.random.Generator) -> NDArray[np.float64]:
     age = np.arange(0, note.seconds[-1] - note.seconds[0], 1 / SAMPLE_RATE)
     phase = 2 * np.pi * np.cumsum(note.f0_hz(note.seconds[0] + age)) / SAMPLE_RATE
     envelope = np.minimum(np.minimum(age, age[::-1]) / _FADE_SECONDS, 1)
-    envelope *= _LEVEL * 10 ** (-note.decay_db_per_second * age / 20)
+    envelope *= _LEVEL * amplitude_of_db(-note.decay_db_per_second * age)
     sound = np.zeros_like(age)
     for harmonic, amplitude in enumerate(_PARTIALS[note.voice], 1):
         sound += amplitude * np.sin(harmonic * phase + rng.uniform(0, 2 * np.pi))

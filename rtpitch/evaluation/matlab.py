@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def read_table(path: Path, name: str, max_values: int) -> NDArray[np.float64] | None:
+def read_matrix(path: Path, name: str, max_values: int) -> NDArray[np.float64] | None:
     """Return the variable `name`; None if it is absent, damaged, too large or not real."""
     command = [sys.executable, "-P", __file__, name, str(max_values)]
     with path.open("rb") as file:

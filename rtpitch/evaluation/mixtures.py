@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError
+from rtpitch.common.units import amplitude_of_db
 from rtpitch.engine import Engine
 from rtpitch.evaluation.metrics import Pitches, Score, pitches_of, score
 from rtpitch.files.read.audio import read_audio
@@ -88,7 +89,7 @@ def random_mixtures(
             note = instrument[rng.integers(len(instrument))]
             if (note.key - root) % 12 in steps:
                 notes[note.key] = note
-        gains = 10 ** (rng.uniform(-spread_db, 0, polyphony) / 20)
+        gains = amplitude_of_db(rng.uniform(-spread_db, 0, polyphony))
         audio = gains @ np.array([note.audio for note in notes.values()])
         yield KnownMixture(audio, np.array([note.f0_hz for note in notes.values()]))
 
@@ -97,7 +98,7 @@ def with_pink_noise(mixture: KnownMixture, snr_db: float, rng: np.random.Generat
     """Add noise from 50 Hz up, `snr_db` below the sum of the notes."""
     hz = np.fft.rfftfreq(_LENGTH, 1 / RATE)
     noise = np.fft.irfft(np.fft.rfft(rng.normal(size=_LENGTH)) * (hz >= 50) / np.sqrt(hz + 1e-9))
-    gain = mixture.audio[_LENGTH // 3 :].std() / noise.std() * 10 ** (-snr_db / 20)
+    gain = mixture.audio[_LENGTH // 3 :].std() / noise.std() * amplitude_of_db(-snr_db)
     return mixture._replace(audio=mixture.audio + gain * noise)
 
 

@@ -17,18 +17,21 @@ from rtpitch.evaluation.metrics import Pitches
 from rtpitch.evaluation.notes import FoundNote
 from rtpitch.files.read.audio import AudioReader
 
-# Loading takes seconds, so one process serves every piece: a line in, a line of notes out.
-_PROGRAM = """
-import sys
-sys.path = [folder for folder in sys.path if folder]  # no modules from among the recordings
-import json, pathlib
-answers, sys.stdout = sys.stdout, sys.stderr
-import basic_pitch, onnxruntime
+LOAD_ON_ONE_THREAD = """
+import pathlib, basic_pitch, onnxruntime
 from basic_pitch.inference import Model, predict
 path = pathlib.Path(basic_pitch.__file__).parent / "saved_models/icassp_2022/nmp.onnx"
 model, options = Model(path), onnxruntime.SessionOptions()
 options.intra_op_num_threads = 1
 model.model = onnxruntime.InferenceSession(str(path), options)
+"""
+# Loading takes seconds, so one process serves every piece: a line in, a line of notes out.
+_PROGRAM = f"""
+import sys
+sys.path = [folder for folder in sys.path if folder]  # no modules from among the recordings
+import json
+answers, sys.stdout = sys.stdout, sys.stderr
+{LOAD_ON_ONE_THREAD}
 for _ in sys.stdin:
     notes = [
         (float(onset), float(offset), int(key), [int(bend) for bend in bends])

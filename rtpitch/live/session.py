@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Self
 
 from rtpitch.common.errors import RtpitchError, unknown_name
+from rtpitch.common.units import db_of_amplitude
 from rtpitch.config import Config
 from rtpitch.frames import Frame
 from rtpitch.live.ipc.channel import Channel, Gone
@@ -74,7 +75,7 @@ class Session:
         hops = [hop for hop in hops if hop.form == form]
         if not hops:
             return Update(status, frames, None, finished)
-        peaks_db = 20 * np.log10(np.max([hop.peaks for hop in hops], axis=0).clip(1e-6))
+        peaks_db = db_of_amplitude(np.max([hop.peaks for hop in hops], axis=0).clip(1e-6))
         status = replace(status, peaks_db=tuple(peaks_db.tolist()))
         audio = np.nan_to_num(np.concatenate([hop.audio() for hop in hops]), posinf=0, neginf=0)
         return Update(status, frames, audio, finished)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rtpitch.common import limits
 from rtpitch.common.errors import require_number
-from rtpitch.common.units import key_of_hz
+from rtpitch.common.units import db_of_power, key_of_hz
 from rtpitch.dsp.jit import Doubles, Records, kernel
 from rtpitch.notes.observation import NO_POSITION
 from rtpitch.positions import Position
@@ -50,13 +50,13 @@ def key_of(hz: float) -> int:
 
 
 @kernel
-def describe(note: Records, partials: Records, places: Doubles) -> None:
+def describe_partials(note: Records, partials: Records, places: Doubles) -> None:
     """Set a note's level, brightness and position from its harmonics, the first one first."""
     power = moment = 1e-24
     for h, partial in enumerate(partials):
         power += partial.amplitude**2
         moment += (h + 1) * partial.amplitude**2
-    note.level_db = 10 * math.log10(power)
+    note.level_db = db_of_power(power)
     note.brightness = 1 - power / moment
     note.position = _locate(partials, places)
 

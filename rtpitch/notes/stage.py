@@ -108,12 +108,12 @@ def _keep_within_bounds(stage: NoteStage, count: int) -> int:
 
 @kernel
 def _follow(track: Records, seen: Records) -> None:
-    track.climb = key_of_hz(seen.f0) - track.pitch
-    track.f0, track.pitch, track.nominal = seen.f0, key_of_hz(seen.f0), seen.nominal
+    pitch = key_of_hz(seen.f0)
+    track.climb = pitch - track.pitch
+    track.f0, track.pitch, track.nominal = seen.f0, pitch, seen.nominal
     is_held = seen.judged and track.sounding and track.since_start > AGES
-    track.nominal_f0 += (_CENTRING if is_held else 1.0) * (
-        hz_of_key(seen.nominal) - track.nominal_f0
-    )
+    share = _CENTRING if is_held else 1.0
+    track.nominal_f0 += share * (hz_of_key(seen.nominal) - track.nominal_f0)
     track.level_db, track.brightness = seen.level_db, seen.brightness
     track.confidence, track.heard_from = seen.confidence, seen.position
 

@@ -4,10 +4,11 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
-from rtpitch.common.errors import RtpitchError, require_number, require_whole
-from rtpitch.tuning.names import choose
+from rtpitch.common.errors import RtpitchError, describe_range, require_number, require_whole
+from rtpitch.common.matching import known_name
 
 SomeGroup = TypeVar("SomeGroup", bound="Group")
+_tables: dict[type, dict[str, "Parameter"]] = {}  # every live change asks for them
 
 
 class Control(NamedTuple):
@@ -17,6 +18,7 @@ class Control(NamedTuple):
     keys: str  # on the terminal: up, then down
     step: float = 1
     slider: bool = False
+    unit: str = ""  # where it is shorter than the parameter's
 
 
 @dataclass(frozen=True)
@@ -47,16 +49,15 @@ class Parameter:
         if self.range:
             return require_number(called or self.name, value, *self.range, self.unit)
         if self.choices:
-            return choose(self.name.replace("_", " ").replace("midi", "MIDI"), value, self.choices)
+            kind = self.name.replace("_", " ").replace("midi", "MIDI")
+            return known_name(kind, value, self.choices)
         if self.kind is bool and not isinstance(value, bool):
             raise RtpitchError(f"{called or self.name} is {value!r}; use true or false")
         return value
 
     @property
     def allowed(self) -> str:
-        if self.range:
-            return f"{self.range[0]:.10g} to {self.range[1]:.10g} {self.unit}".rstrip()
-        return ", ".join(self.choices)
+        return describe_range(*self.range, self.unit) if self.range else ", ".join(self.choices)
 
 
 def parameter(flag: str, default: Any, help: str, **details: Any) -> Any:
@@ -82,6 +83,12 @@ class Group:
 
 def parameters_of(group: type[Group]) -> dict[str, Parameter]:
     """Return the entries of a `Group` by name, in the order in which they are written."""
+    if group not in _tables:
+        _tables[group] = _tabulate(group)
+    return _tables[group]
+
+
+def _tabulate(group: type[Group]) -> dict[str, Parameter]:
     declared = {each.name: each for each in fields(group)}
     return {
         name: replace(declared[name].metadata["parameter"], name=name, kind=kind, group=owner.TITLE)

@@ -64,7 +64,7 @@ class ListeningSettings(Group):
         "--fmax HZ", None, "The highest pitch.", unit="Hz", range=_PITCHES)
     gate_db: float = parameter(
         "--gate DBFS", limits.DEFAULT_GATE_DB, "Quieter input has no notes.", unit="dBFS",
-        range=(-120, 0), control=Control("Gate", "][", 5, slider=True))
+        range=(-120, 0), control=Control("Gate", "][", 5, slider=True, unit="dB"))
     sensitivity: float = parameter(
         "--sensitivity 0..1", limits.DEFAULT_SENSITIVITY, "From only sure notes to doubtful ones.",
         range=(0, 1), control=Control("Sensitivity", ".,", 0.05, slider=True))

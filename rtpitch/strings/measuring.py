@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rtpitch.common.units import cents_of_ratio, ratio_of_cents
+from rtpitch.common.units import amplitude_of_db, cents_of_ratio, ratio_of_cents
 from rtpitch.strings.partials import (
     CENTS_PER_UNIT,
     PARTIALS,
@@ -45,10 +45,10 @@ def _scatter_cents(match: Match) -> Floats:
 def _disturbance_cents(peaks: Peaks, match: Match, others: Sequence[Match]) -> Floats:
     """How far each partial's peak may lie from the truth, through noise and other strings."""
     hz, level = peaks.hz[match.peak], peaks.level_db[match.peak]
-    disturbance = 10 ** (-(peaks.height_db[match.peak] + 12) / 20)
+    disturbance = amplitude_of_db(-(peaks.height_db[match.peak] + 12))
     for other in others:
         apart = np.abs(other.partials_hz[:, None] - hz) / peaks.resolution_hz
-        ratio = np.minimum(10 ** ((other.expected_db[:, None] - level) / 20), 1)
+        ratio = np.minimum(amplitude_of_db(other.expected_db[:, None] - level), 1)
         disturbance += (ratio * np.interp(apart, (0, 0.7, 2, 3), (0.3, 1, 1, 0))).sum(axis=0)
     shared = 1 - unexplained(peaks, others)[match.peak]
     shift = CENTS_PER_UNIT * disturbance * peaks.resolution_hz / hz

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
+from rtpitch.common.units import db_of_power
+
 Floats = NDArray[np.float64]
 
 _LOWEST_HZ = 20.0
@@ -35,7 +37,7 @@ def find_peaks(audio: NDArray[np.float32], sample_rate: float) -> Peaks:
     bin_hz = sample_rate / size
     spectra = fft.rfft((audio - audio.mean(axis=0)).T * window, size)
     spectra = spectra[:, : int(_HIGHEST_HZ / bin_hz)] * (2 / window.sum())
-    level = 10 * np.log10((np.abs(spectra).astype(float) ** 2).sum(axis=0) + 1e-20)
+    level = db_of_power((np.abs(spectra).astype(float) ** 2).sum(axis=0) + 1e-20)
 
     threshold = np.maximum(
         _noise_floor(level, round(_FLOOR_BAND_HZ / bin_hz)) + _ABOVE_FLOOR_DB,

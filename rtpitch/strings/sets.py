@@ -4,7 +4,8 @@ import re
 
 from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError, require_whole
-from rtpitch.tuning.names import choose, note_name, parse_note, simplified
+from rtpitch.common.matching import known_name, simplified
+from rtpitch.tuning.names import note_name, parse_note
 
 DEFAULT_STRINGS = "guitar"
 MAX_STRINGS = 12
@@ -37,7 +38,7 @@ def parse_strings(text: str, capo: int = 0) -> tuple[int, ...]:
         raise RtpitchError("the strings must be a name such as guitar, or notes such as D2,A2,D3")
     if simplified(text) in STRING_SETS or re.fullmatch(r"[^0-9,]*|[^0-9,]{5,}[0-9]", text):
         try:
-            keys = STRING_SETS[choose("set of strings", text, STRING_SETS)]
+            keys = STRING_SETS[known_name("set of strings", text, STRING_SETS)]
         except RtpitchError as error:
             raise RtpitchError(f"{error}, or notes such as D2,A2,D3") from None
     else:

@@ -3,8 +3,9 @@
 from functools import lru_cache
 
 from rtpitch.common.errors import RtpitchError
+from rtpitch.common.matching import known_name, simplified
 from rtpitch.common.textfile import excerpt
-from rtpitch.tuning.names import choose, simplified, split_note
+from rtpitch.tuning.names import split_note
 
 MODES = {
     "major": (0, 2, 4, 5, 7, 9, 11),
@@ -35,5 +36,5 @@ def parse_key(text: str) -> frozenset[int] | None:
             f"{excerpt(text)} is not a key; use semitones, or a key such as G, Bb-major or F#-minor"
         )
     tonic, mode = spelled[0], spelled[1].lstrip("-:")
-    steps = MODES[choose("mode", _SHORT_MODES.get(mode, mode), MODES)]
+    steps = MODES[known_name("mode", _SHORT_MODES.get(mode, mode), MODES)]
     return frozenset((tonic + step) % 12 for step in steps)

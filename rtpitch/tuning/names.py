@@ -1,10 +1,9 @@
 """The names of notes, written and read."""
 
 import re
-import unicodedata
-from collections.abc import Collection
 
-from rtpitch.common.errors import RtpitchError, unknown_name
+from rtpitch.common.errors import RtpitchError
+from rtpitch.common.matching import simplified
 from rtpitch.common.textfile import excerpt
 
 ROOTS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
@@ -76,24 +75,3 @@ def split_note(text: str) -> tuple[int, str] | None:
     """Return the semitones above C of the note that starts `text`, and what follows it."""
     match = _SPELLING.fullmatch(simplified(text))
     return (_NATURALS[match[1]] + _ACCIDENTALS[match[2]], match[3]) if match else None
-
-
-def choose(kind: str, name: object, known: Collection[str]) -> str:
-    """Return the entry of `known` that `name` spells, whatever its case, accents or spaces."""
-    if isinstance(name, str):
-        for candidate in known:
-            if _bare(candidate) == _bare(name):
-                return candidate
-    raise unknown_name(kind, name, known)
-
-
-def simplified(text: str) -> str:
-    """Put a name in lower case, with no accents and with hyphens between its words."""
-    letters = unicodedata.normalize("NFKD", text.replace("♯", "#").replace("♭", "b"))
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return "-".join(plain.lower().replace("_", " ").split())
-
-
-def _bare(name: str) -> str:
-    """Reduce the spellings of one name, such as Werckmeister III and werckmeister3, to one."""
-    return re.sub("iii$", "3", simplified(name)).removeprefix("quarter-comma").replace("-", "")

@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rtpitch.common.errors import RtpitchError, require_number
+from rtpitch.common.matching import known_name
 from rtpitch.common.units import A4_HZ, A4_KEY, cents_of_ratio, hz_of_key, key_of_hz
 from rtpitch.tuning.keys import parse_key
-from rtpitch.tuning.names import INSTRUMENTS, NAME_STYLES, ROOTS, choose, note_name, parse_root
+from rtpitch.tuning.names import INSTRUMENTS, NAME_STYLES, ROOTS, note_name, parse_root
 from rtpitch.tuning.scale import Keyboard, KeyMap, Scale
 from rtpitch.tuning.temperaments import TEMPERAMENTS
 
@@ -44,10 +45,10 @@ class Tuning:
             raise RtpitchError(f"scale is {self.scale!r}; use load_scala(path), or None")
         for field, value in (
             ("a4_hz", require_number("A4", self.a4_hz, *A4_RANGE_HZ, "Hz")),
-            ("temperament", choose("temperament", self.temperament, TEMPERAMENTS)),
+            ("temperament", known_name("temperament", self.temperament, TEMPERAMENTS)),
             ("root", ROOTS[parse_root(self.root)]),
-            ("names", choose("style of note names", self.names, NAME_STYLES)),
-            ("instrument", choose("instrument", self.instrument, INSTRUMENTS)),
+            ("names", known_name("style of note names", self.names, NAME_STYLES)),
+            ("instrument", known_name("instrument", self.instrument, INSTRUMENTS)),
         ):
             object.__setattr__(self, field, value)
 

@@ -71,7 +71,7 @@ def test_keys_act_on_the_engine_and_on_the_reading():
         await pilot.press("m")
         await see("start rtpitch live with --monitor")
         await pilot.press("]", ",", "t", "space", "?")
-        await see(r"gate, dBFS +-50")
+        await see(r"gate, dB +-50")
         await pilot.press("q")
 
     assert piloted(stage, script).return_code == 0

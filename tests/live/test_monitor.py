@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtpitch import Position
-from rtpitch.live.callback.audio_callback import measure
+from rtpitch.live.callback.audio_callback import measure_peaks
 from rtpitch.live.callback.monitor import Monitor
 from rtpitch.parameters.table import Settings
 from rtpitch.presets import BUILT_IN
@@ -95,5 +95,5 @@ def test_the_meter_kernel_agrees_with_numpy():
     block = np.random.default_rng(0).normal(0, 0.5, (720, 2)).astype(np.float32)
     block[[3, 9, 11], [0, 1, 1]] = np.nan, np.inf, -np.inf
     size, peaks = np.abs(np.where(np.isfinite(block), block, 0)), np.zeros(2)
-    assert measure(block, peaks) == (np.count_nonzero(size >= 32767 / 32768), 3)
+    assert measure_peaks(block, peaks) == (np.count_nonzero(size >= 32767 / 32768), 3)
     assert np.array_equal(peaks, size.max(axis=0))

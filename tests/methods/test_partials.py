@@ -16,7 +16,7 @@ def described(played_at, positions):
     left, right = played_at.gains
     found["left"] = left * AMPLITUDES
     found["right"] = right * AMPLITUDES * np.exp(-2e-3j * np.pi * found["hz"] * played_at.delay_ms)
-    partials.describe(notes[0], found, partials.make_describer(positions).places)
+    partials.describe_partials(notes[0], found, partials.make_describer(positions).places)
     return notes[0]
 
 

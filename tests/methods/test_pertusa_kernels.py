@@ -120,12 +120,13 @@ def test_smoothing_sums_the_saliences_of_the_same_keys(seed):
         for c in range(1, 2**count):
             smoother.saliences[frame, c] = salience = rng.random() * (rng.random() < 0.8)
             totals[tuple(ring.keys[frame, members(c)])] += salience
-    assert smoothing.choose(smoother, ring, seed) == 5
+    assert smoothing.choose_combination(smoother, ring, seed) == 5
     keys, saliences = zip(*totals.most_common(5), strict=True)
     assert tuple(tuple(ring.keys[f, members(c)]) for f, c, _ in smoother.best.tolist()) == keys
     assert smoother.best["salience"] == pytest.approx(saliences)
     smoother.saliences[seed] = 0
-    assert smoothing.choose(smoother, ring, seed) == 0  # a rest, whatever its neighbours hold
+    # A rest, whatever its neighbours hold.
+    assert smoothing.choose_combination(smoother, ring, seed) == 0
 
 
 @pytest.mark.parametrize("lag", [0, 1, 3])

@@ -32,7 +32,7 @@ def _title(name: str) -> str:
     entry, title = PARAMETERS[name], CONTROLS[name].title
     title = title if title.isupper() else title.lower()
     owner = "monitor " * (entry.group == MonitorSettings.TITLE)
-    return f"{owner}{title}, {entry.unit}".removesuffix(", ")
+    return f"{owner}{title}, {CONTROLS[name].unit or entry.unit}".removesuffix(", ")
 
 
 def _value(name: str, controls: Controls) -> str:

@@ -10,7 +10,7 @@ from rtpitch.display.board import ROWS
 from rtpitch.display.model import Snapshot
 from rtpitch.display.rows import Row
 from rtpitch.display.status import StatusText
-from rtpitch.display.terminal.needles import fit, lead_lines, row_line
+from rtpitch.display.terminal.needles import fit_width, lead_lines, row_line
 from rtpitch.parameters.table import PARAMETERS
 
 _HINTS = "v view  +/- A4  t temperament  space panic  ? all keys  q quit"
@@ -44,7 +44,7 @@ def screen_lines(
     label_width = min(_MAX_LABEL, max(map(cell_len, labels), default=0))
     body = body or _view(snapshot, width, room, label_width)
     body = (body + [Text()] * room)[:room]
-    return [fit(line, width) for line in (_head(snapshot, width), *body, *foot)][:height]
+    return [fit_width(line, width) for line in (_head(snapshot, width), *body, *foot)][:height]
 
 
 def _view(snapshot: Snapshot, width: int, room: int, label_width: int) -> list[Text]:
@@ -112,7 +112,7 @@ def _foot(status: StatusText, message: str, width: int) -> list[Text]:
     if status.clipping:
         levels.append(status.clipping, "bold red reverse" if status.clipping_now else "")
     levels.append(f"  {status.load}  {status.dropouts}")
-    ports = Text.assemble(fit(status.input, min(cell_len(status.input), width // 2)), "  ")
+    ports = Text.assemble(fit_width(status.input, min(cell_len(status.input), width // 2)), "  ")
     ports.append(status.midi)
     said = message or status.notice
     hints = _HINTS if width > len(_HINTS) else "? keys  q quit"

@@ -20,7 +20,7 @@ _WIDE = 72  # columns needed for every field
 _MIDDLE = 12  # columns between the large letters
 
 
-def fit(text: str | Text, width: int, style: str = "") -> Text:
+def fit_width(text: str | Text, width: int, style: str = "") -> Text:
     line = Text(text, style) if isinstance(text, str) else text.copy()
     line.truncate(max(width, 0), overflow="ellipsis", pad=True)
     return line
@@ -29,9 +29,9 @@ def fit(text: str | Text, width: int, style: str = "") -> Text:
 def row_line(row: Row, width: int, name_width: int, label_width: int) -> Text:
     """One reading: name, label, needle, cents, Hz and state. A narrow terminal gets fewer."""
     tone, wide = _tone(row), width >= _WIDE
-    left = Text.assemble(" ", fit(row.name, name_width, "bold"), " ")
+    left = Text.assemble(" ", fit_width(row.name, name_width, "bold"), " ")
     if label_width and width >= 50:
-        left += fit(row.label, label_width, _colour(row)) + " "
+        left += fit_width(row.label, label_width, _colour(row)) + " "
     cents = "" if row.cents is None else signed(row.cents)
     right = Text.assemble(
         (f"{cents:>7}", f"bold {tone}"),
@@ -88,7 +88,7 @@ def _tone(row: Row | None) -> str:
 
 
 def _centred(text: Text, width: int) -> Text:
-    return fit(Text.assemble(" " * ((width + 1 - text.cell_len) // 2), text), width)
+    return fit_width(Text.assemble(" " * ((width + 1 - text.cell_len) // 2), text), width)
 
 
 def _column(needle: float, width: int) -> int:

@@ -80,9 +80,9 @@ def _parse(text: str | bytes) -> tuple[str, object]:
 
 
 def _control(name: str) -> dict[str, object]:
-    entry = PARAMETERS[name]
-    about = {"name": name, "group": entry.group, "unit": entry.unit, "range": entry.range}
-    return about | CONTROLS[name]._asdict() | {"switch": entry.kind is bool}
+    entry, control = PARAMETERS[name], CONTROLS[name]
+    about = {"name": name, "group": entry.group, "range": entry.range, "switch": entry.kind is bool}
+    return control._asdict() | about | {"unit": control.unit or entry.unit}
 
 
 def _row(row: Row | None) -> dict[str, object] | None:

@@ -14,6 +14,7 @@ import soundfile
 from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError
 from rtpitch.evaluation.benchmark.hops import Case
+from rtpitch.evaluation.peer import LOAD_ON_ONE_THREAD
 
 # Each program sets `ready` at its first answer and `cpu` to the cost of the whole recording.
 _OURS = """
@@ -25,13 +26,8 @@ ready, cpu = time.time(), time.process_time()
 for start in range(720, len(audio), 720):
     engine.process(audio[start : start + 720])
 """
-_PEER = """
-import pathlib, basic_pitch, onnxruntime
-from basic_pitch.inference import Model, predict
-path = pathlib.Path(basic_pitch.__file__).parent / "saved_models/icassp_2022/nmp.onnx"
-model, options = Model(path), onnxruntime.SessionOptions()
-options.intra_op_num_threads = 1
-model.model = onnxruntime.InferenceSession(str(path), options)
+_PEER = f"""
+{LOAD_ON_ONE_THREAD}
 predict(sys.argv[1] + "-opening.wav", model)
 ready, cpu = time.time(), time.process_time()
 predict(sys.argv[1] + ".wav", model)

@@ -10,7 +10,7 @@ from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import advance, make_stream
 from rtpitch.evaluation.benchmark.hops import Case
 from rtpitch.methods.learned import Learned, decide, judge
-from rtpitch.methods.learned.frontend import describe
+from rtpitch.methods.learned.frontend import describe_candidates
 from rtpitch.methods.learned.search import find_candidates
 from rtpitch.methods.learned.spectra import analyse
 from rtpitch.methods.protocol import Setup
@@ -40,7 +40,7 @@ def stage_shares(case: Case, seconds: float) -> dict[str, float]:
         timed("resampling", advance, stream, len(block))
         timed("spectra and steering", analyse, front.spectra, stream, False)
         count = timed("grid search", find_candidates, front.search, front.spectra)
-        timed("features", describe, front, stream, count, state.activity.features)
+        timed("features", describe_candidates, front, stream, count, state.activity.features)
         timed("detector", judge, state, count)
         count = timed("least squares", decide, stream, state, notes.observations)
         timed("notes", decide_notes, notes, count)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtpitch.common import limits
+from rtpitch.common.units import db_of_power, power_of_db
 from rtpitch.files.read.decoding import Block
 
 MAX_COLUMNS = 2400  # more than the picture has pixels
@@ -63,4 +64,4 @@ class Spectrogram(Thinned[NDArray[np.float32]]):
     def _column(self, samples: Block) -> NDArray[np.float32]:
         power = (np.abs(np.fft.rfft(samples.T * self._window, self._fft_size)) ** 2).sum(axis=0)
         rows = np.interp(ROWS_HZ, self._bins_hz, power, right=0)
-        return np.asarray(10 * np.log10(rows + 10 ** (FLOOR_DB / 10)), np.float32)
+        return np.asarray(db_of_power(rows + power_of_db(FLOOR_DB)), np.float32)

@@ -17,7 +17,7 @@ _CLIPPING = 32767 / 32768  # the most that a 16-bit converter gives
 
 
 @kernel
-def measure(block: Floats, peaks: Doubles) -> tuple[int, int]:
+def measure_peaks(block: Floats, peaks: Doubles) -> tuple[int, int]:
     """Raise each channel's peak, and count the samples that clip and that are not finite."""
     clipped = bad = 0
     for channel in range(len(peaks)):
@@ -50,7 +50,7 @@ class AudioCallback:
         self._peaks = np.zeros(engine.channels)
         self._clipped = self._bad = self._dropouts = 0
         self._busy_seconds = 0.0
-        measure(np.zeros((1, engine.channels), np.float32), self._peaks)  # compiles
+        measure_peaks(np.zeros((1, engine.channels), np.float32), self._peaks)  # compiles
 
     def __call__(self, block: Floats, monitor: Floats | None, dropped: bool) -> None:
         try:
@@ -78,7 +78,7 @@ class AudioCallback:
         room = max(0, min(len(block), self._last_sample - self._samples))
         block = np.ascontiguousarray(block[: int(room)])
         frames = tuple(map(self._continued, engine.process(block)))
-        clipped, bad = measure(block, self._peaks)
+        clipped, bad = measure_peaks(block, self._peaks)
         self._clipped += clipped
         self._bad += bad
         self._dropouts += dropped

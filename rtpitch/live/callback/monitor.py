@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from rtpitch.common.units import amplitude_of_db
 from rtpitch.dsp.jit import Floats
 from rtpitch.dsp.unmixing import Remix, make_remix
 from rtpitch.parameters.table import MonitorSettings
@@ -26,7 +27,7 @@ class Monitor:
             gains = _gains_by_position(*layout)
             remix = None if gains is None else make_remix(positions, gains, self._sample_rate)
             self._layout, self._wanted_remix = layout, remix
-        gain = 10 ** ((settings.monitor_gain_db or 0) / 20)
+        gain = amplitude_of_db(settings.monitor_gain_db or 0)
         self._wanted_gain = 0.0 if settings.monitor_muted else gain
 
     def process(self, block: Floats, out: Floats) -> None:

@@ -3,6 +3,7 @@
 import math
 
 from rtpitch.common import limits
+from rtpitch.common.units import db_of_amplitude
 from rtpitch.live.ipc.messages import Hop
 
 _LOAD_SECONDS = 1.0
@@ -26,7 +27,7 @@ class Meters:
         return self._end - self._last_sound >= _ZEROS_SECONDS
 
     def add(self, hop: Hop) -> None:
-        self.peaks_db = tuple(20 * math.log10(max(peak, _FLOOR)) for peak in hop.peaks)
+        self.peaks_db = tuple(db_of_amplitude(max(peak, _FLOOR)) for peak in hop.peaks)
         self.clipped_samples += hop.clipped_samples
         self.bad_samples += hop.bad_samples
         # A gap is what we lost ourselves, by falling behind the audio process.

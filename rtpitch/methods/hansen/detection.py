@@ -1,11 +1,11 @@
 """Test which sources are really there (section III-F), and describe those as notes."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtri
 
+from rtpitch.common.units import db_of_power
 from rtpitch.dsp.harmonics import FRAME, MAX_HARMONICS, synthesise
 from rtpitch.dsp.jit import Doubles, Integers, Records, inline_kernel, kernel
 from rtpitch.methods.hansen.fit import Fit, fit_order, pose_candidate
@@ -129,7 +129,7 @@ def _describe(note: Records, magnitudes: Doubles, frame_power: float) -> None:
     for h in range(len(magnitudes)):
         power += magnitudes[h] ** 2
         moment += (h + 1) * magnitudes[h] ** 2
-    note.level_db = 10 * math.log10(power * frame_power * FRAME / 2)
+    note.level_db = db_of_power(power * frame_power * FRAME / 2)
     note.brightness = 1 - power / moment
 
 

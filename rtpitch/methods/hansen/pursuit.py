@@ -8,7 +8,7 @@ from rtpitch.dsp.harmonics import BINS, MAX_HARMONICS, Amplitudes, synthesise
 from rtpitch.dsp.jit import Floats, Records, inline_kernel
 from rtpitch.methods.hansen.fit import Fit
 from rtpitch.methods.hansen.residual import Residual, Steering, shift
-from rtpitch.methods.hansen.search import SOURCE, Search, choose, shortlist_place
+from rtpitch.methods.hansen.search import SOURCE, Search, choose_source, shortlist_place
 from rtpitch.methods.hansen.shortlist import clear, offer
 
 
@@ -50,7 +50,7 @@ def pursue(
         for at in range(len(panning.places)):
             if at == slot or not mixture.one_a_place:
                 shortlist_place(search, residual, panning, at, others, fit)
-        choose(source, amplitudes, residual, panning, search, fit)
+        choose_source(source, amplitudes, residual, panning, search, fit)
         if source.order and not mixture.one_a_place:
             synthesise(source.f0, source.order, amplitudes, spectra)
             shift(residual, spectra, -1.0)

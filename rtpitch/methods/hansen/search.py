@@ -63,7 +63,7 @@ def shortlist_place(
 
 
 @inline_kernel
-def choose(
+def choose_source(
     source: Records,
     amplitudes: Amplitudes,
     residual: Residual,

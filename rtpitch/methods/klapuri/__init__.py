@@ -27,7 +27,7 @@ from rtpitch.methods.klapuri.sounds import (
     subtract,
 )
 from rtpitch.methods.klapuri.whitening import HIGHEST_HZ, Whitener, make_whitener, whiten
-from rtpitch.methods.partials import Describer, describe, mark_attacks
+from rtpitch.methods.partials import Describer, describe_partials, mark_attacks
 from rtpitch.methods.protocol import Setup
 from rtpitch.notes.stage import NoteStage, decide_notes
 from rtpitch.positions import pitch_range
@@ -84,7 +84,7 @@ def estimate(stream: Stream, state: State, notes: Records) -> int:
         f0_hz = measure_partials(state.sound, count, state.spectrum, pitch * state.spectrum.bin_hz)
         note.f0 = _within(state.range_hz, f0_hz)
         note.confidence = 1 / (1 + math.exp(-2 * margin))
-        describe(note, state.sound.partials, state.describer.places)
+        describe_partials(note, state.sound.partials, state.describer.places)
         subtract(state.sound, count, state.whitened)
     return most
 

@@ -24,7 +24,7 @@ from rtpitch.methods.learned.network import (
 )
 from rtpitch.methods.learned.pruning import prune
 from rtpitch.methods.learned.refinement import Refinement, make_refinement, refine
-from rtpitch.methods.learned.reporting import report
+from rtpitch.methods.learned.reporting import report_sources
 from rtpitch.methods.learned.selection import Selection, hold, make_selection, select
 from rtpitch.methods.learned.spectra import HISTORY, RATE
 from rtpitch.methods.learned.weightfile import SHIPPED_DETECTOR, load_detector
@@ -58,7 +58,7 @@ def decide(stream: Stream, state: State, notes: Records) -> int:
     if not selection.polyphony:
         count = prune(work, selection.chosen[:count], selection.spare, stream, nulls)
     chosen = selection.chosen[:count]
-    return report(chosen, state.activity, selection.polyphony > 0, state.placed, notes)
+    return report_sources(chosen, state.activity, selection.polyphony > 0, state.placed, notes)
 
 
 @kernel

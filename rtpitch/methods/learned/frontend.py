@@ -62,12 +62,12 @@ def listen(front: FrontEnd, stream: Stream, features: Floats) -> int:
     """Leave the candidates in `front.search.pool`, and return how many there are."""
     analyse(front.spectra, stream, front.kept[0] == 0)
     count = find_candidates(front.search, front.spectra)
-    describe(front, stream, count, features)
+    describe_candidates(front, stream, count, features)
     return count
 
 
 @kernel
-def describe(front: FrontEnd, stream: Stream, count: int, features: Floats) -> None:
+def describe_candidates(front: FrontEnd, stream: Stream, count: int, features: Floats) -> None:
     spectra, pool, earlier = front.spectra, front.search.pool, front.earlier[: front.kept[0]]
     describe_frame(spectra, stream, front.loudest, features[0])
     describe_flux(spectra, stream, features[0])

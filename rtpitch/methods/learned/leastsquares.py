@@ -32,7 +32,7 @@ class JointFit(NamedTuple):
     bent: Floats
 
 
-def make_problem(length: int) -> JointFit:
+def make_joint_fit(length: int) -> JointFit:
     def zeros(*shape: int) -> Floats:
         return np.zeros(shape, np.float32)
 

@@ -3,7 +3,7 @@
 On a perfectly clean sound, such as a synthesizer's, the other notes then explain everything.
 """
 
-from rtpitch.common.units import ratio_of_semitones, semitones_of_ratio
+from rtpitch.common.units import power_of_db, ratio_of_semitones, semitones_of_ratio
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.dsp.nulling import Nulls
 from rtpitch.dsp.stream import Stream
@@ -11,7 +11,7 @@ from rtpitch.methods.learned.choice import STEADY_SEMITONES
 from rtpitch.methods.learned.refinement import Refinement, refine
 
 _CERTAIN = 0.999
-_WEAKER = 10 ** (-4 / 10)  # a note's own even partials have less of its power than this
+_WEAKER = power_of_db(-4)  # a note's own even partials have less of its power than this
 _HARMONIC_SEMITONES = 0.45
 _NOTHING_LEFT = 5e-4  # of the frame's energy; an acoustic instrument leaves more
 

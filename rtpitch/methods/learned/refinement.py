@@ -13,7 +13,7 @@ from rtpitch.dsp.nulling import Nulls, cancel_samples
 from rtpitch.dsp.resample import delay_seconds
 from rtpitch.dsp.stream import Stream, newest
 from rtpitch.methods.learned.choice import fits_a_frame
-from rtpitch.methods.learned.leastsquares import JointFit, linearise, make_problem
+from rtpitch.methods.learned.leastsquares import JointFit, linearise, make_joint_fit
 from rtpitch.methods.learned.spectra import BIN_HZ, RATE
 
 _NOBODY = -1
@@ -43,7 +43,7 @@ def make_refinement(sample_rate: int, channels: int) -> Refinement:
     # Shortened by the resampler's delay at each end, the frame is centred on `Frame.time`.
     length = 2 * round(RATE * (FRAME_SECONDS / 2 - delay_seconds(sample_rate, RATE)))
     return Refinement(
-        problem=make_problem(length),
+        problem=make_joint_fit(length),
         frames=np.zeros((channels, length), np.float32),
         rivals=np.zeros(MAX_SOURCES, np.int64),
         members=np.zeros(MAX_SOURCES, np.int64),

@@ -1,8 +1,6 @@
 """Hand the refined notes to the note stage, less mains hum, doubles and empty ones."""
 
-import math
-
-from rtpitch.common.units import hz_of_key
+from rtpitch.common.units import db_of_power, hz_of_key, power_of_db
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.methods.learned.choice import STEADY_SEMITONES
 from rtpitch.methods.learned.evidence import give_evidence
@@ -12,14 +10,14 @@ from rtpitch.notes.observation import NO_POSITION
 
 _HUM_HZ = (50.0, 60.0, 100.0, 120.0, 150.0, 180.0)
 _HUM_RATIO = 0.01  # 17 cents; at A4 = 440 Hz the nearest note is twice as far
-_HUM_POWER = 10 ** (-40 / 10)  # anything louder is taken to be played
-_EMPTY = 10 ** (-50 / 10)  # of the loudest note: the fit found nothing there
+_HUM_POWER = power_of_db(-40)  # anything louder is taken to be played
+_EMPTY = power_of_db(-50)  # of the loudest note: the fit found nothing there
 _DOUBLE_SEMITONES = 0.25
 _ALIKE_SEMITONES, _ALIKE_BRIGHTNESS, _IN_STEP = 0.02, 0.03, 1.8
 
 
 @kernel
-def report(
+def report_sources(
     chosen: Records, activity: Activity, keep_all: bool, placed: bool, notes: Records
 ) -> int:
     count, loudest = 0, 0.0
@@ -31,7 +29,7 @@ def report(
         note.position = choice.position if placed else NO_POSITION
         note.confidence = choice.confidence
         give_evidence(choice, activity.output[choice.row], note)
-        note.level_db, note.brightness = 10 * math.log10(choice.power), choice.brightness
+        note.level_db, note.brightness = db_of_power(choice.power), choice.brightness
         double = _is_double(choice, activity.features[choice.rank, IN_STEP], chosen[:n])
         empty = choice.power < _EMPTY * loudest
         count += keep_all or not (double or empty or _is_hum(choice, note.f0))

@@ -7,7 +7,7 @@ from rtpitch.common import limits
 from rtpitch.dsp.jit import Doubles, Records, kernel
 from rtpitch.dsp.spectrum import Spectrum, measure_spectrum
 from rtpitch.dsp.stream import Stream, advance
-from rtpitch.methods.partials import Describer, describe, mark_attacks
+from rtpitch.methods.partials import Describer, describe_partials, mark_attacks
 from rtpitch.methods.pertusa.candidates import Candidates, Finder, find_candidates
 from rtpitch.methods.pertusa.combinations import (
     Judge,
@@ -18,7 +18,7 @@ from rtpitch.methods.pertusa.combinations import (
 )
 from rtpitch.methods.pertusa.durations import Durations, filter_durations
 from rtpitch.methods.pertusa.graph import Graph, follow_path
-from rtpitch.methods.pertusa.smoothing import Smoother, choose, find_twins, twin_of
+from rtpitch.methods.pertusa.smoothing import Smoother, choose_combination, find_twins, twin_of
 from rtpitch.notes.stage import NoteStage, decide_notes
 
 _MAX_DETECTED = 6  # the paper's P
@@ -77,7 +77,7 @@ def _judge_frame(stream: Stream, state: State, frame: int) -> None:
 
 @kernel
 def _add_layer(state: State, centre: int, layer: int) -> None:
-    graph, count = state.graph, choose(state.smoother, state.candidates, centre)
+    graph, count = state.graph, choose_combination(state.smoother, state.candidates, centre)
     graph.widths[layer] = max(1, count)
     for v in range(graph.widths[layer]):
         vertex, choice = graph.vertices[layer, v], state.smoother.best[v]
@@ -120,7 +120,7 @@ def _write_notes(state: State, choice: Records, notes: Records) -> int:
         share = judge.intensities[c] / greatest
         odds = (share / state.min_share) ** 3  # 1 at the threshold, and steep enough for MIDI
         note.f0, note.confidence = own[0].hz, odds / (1 + odds)
-        describe(note, own, state.describer.places)
+        describe_partials(note, own, state.describer.places)
         waiting, count = waiting & ~(1 << c), count + 1
     return count
 

@@ -23,7 +23,7 @@ def make_smoother(frames: int, candidates: int, kept: int) -> Smoother:
 
 
 @kernel
-def choose(smoother: Smoother, candidates: Candidates, centre: int) -> int:
+def choose_combination(smoother: Smoother, candidates: Candidates, centre: int) -> int:
     """Fill `smoother.best` for the frame in the middle of the ring, and count the choices.
 
     A combination that the middle frame lacks is taken from the nearest frame that has it.

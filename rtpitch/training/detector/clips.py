@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtpitch.common.limits import HOP_SECONDS
+from rtpitch.common.units import power_of_db
 from rtpitch.dsp.approximate import F32
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
 from rtpitch.dsp.stream import Stream, advance, make_stream
@@ -23,7 +24,7 @@ from rtpitch.training.detector.scenes.truth import FRAMES
 FEATURE_UNIT = FEATURE_LIMIT / 127
 _GATE_DB = -62.0
 _MATCH_SEMITONES = 0.65
-_MASKED = 10 ** (-27 / 10)  # a note this far below the others may be found or missed
+_MASKED = power_of_db(-27)  # a note this far below the others may be found or missed
 # A wrong note out of a drum, or in a tune, is worse than one too many in a chord.
 _WEIGHTS_BY_VOICES = (0, 1, 3), (3, 2.2, 1)
 
@@ -44,7 +45,7 @@ def make_clip(scene: Scene, design: Design) -> Clip:
     channels = len(scene.audio)
     front = make_front_end(scene.preset, channels, design, scene.profiles)
     stream = make_stream(RATE, channels, RATE, HISTORY)
-    stream.status["gate_power"] = 10 ** (_GATE_DB / 10)
+    stream.status["gate_power"] = power_of_db(_GATE_DB)
     size = len(front.earlier)
     features = np.zeros((FRAMES, size, FEATURES), np.int8)
     clip = Clip(features, np.zeros((FRAMES, size, 8), np.float32), len(scene.preset))

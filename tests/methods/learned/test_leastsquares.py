@@ -1,6 +1,6 @@
 import numpy as np
 
-from rtpitch.methods.learned.leastsquares import linearise, make_problem
+from rtpitch.methods.learned.leastsquares import linearise, make_joint_fit
 
 LENGTH = 456
 TIME = (np.arange(LENGTH) + 0.5) / (LENGTH / 2) - 1
@@ -12,7 +12,7 @@ def test_the_step_is_gauss_newton_with_the_amplitudes_projected_out():
     rng = np.random.default_rng(0)
     frames = np.cos(1.003 * omegas * TIME[:, None] + rng.uniform(0, 7, (2, 1, 8))).sum(axis=2)
     frames += rng.normal(0, 0.1, frames.shape)
-    problem = make_problem(LENGTH)
+    problem = make_joint_fit(LENGTH)
     problem.omegas[:8], problem.levers[:8], problem.firsts[:3] = omegas, omegas, (0, 5, 8)
     energy, residual = linearise(problem, 2, frames.astype(np.float32), 1e-7)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from rtpitch.common.units import hz_of_key
+from rtpitch.common.units import amplitude_of_db, hz_of_key
 from rtpitch.dsp.jit import Floats
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import Instrument, measure_sample
@@ -21,7 +21,8 @@ def between(rng: np.random.Generator, low: float, high: float) -> float:
 def random_colour(rng: np.random.Generator, hz: Floats, depth_db: float, bands: int = 9) -> Floats:
     """A smooth random gain at each of these frequencies."""
     knots = 30 * 2 ** np.linspace(0, 8, bands)
-    return np.interp(hz, knots, 10 ** (rng.normal(0, depth_db, bands) / 20)).astype(np.float32)
+    gains = amplitude_of_db(rng.normal(0, depth_db, bands))
+    return np.asarray(np.interp(hz, knots, gains), np.float32)
 
 
 def invent_instrument(rng: np.random.Generator, name: str, plainness: float = 0.45) -> Instrument:

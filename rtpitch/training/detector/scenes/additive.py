@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from rtpitch.common.units import hz_of_key
+from rtpitch.common.units import amplitude_of_db, db_of_amplitude, hz_of_key
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import STEP, Stroke
@@ -92,10 +92,10 @@ def _pipe(rng: Generator, line: Phrase, f0: Doubles, ratios: Doubles) -> Doubles
     levels_db = shape_db + by_note + swing * np.sin(phases)
     levels_db += rng.uniform(0, 3) * wander(rng, between(rng, 0.03, 0.3), len(ratios))
     levels_db += rng.uniform(0, 1) * wander(rng, 0.005, len(ratios))
-    softness = 20 * np.log10(line.size.clip(0.02, 1))[:, None]
+    softness = db_of_amplitude(line.size.clip(0.02, 1))[:, None]
     levels_db += rng.uniform(-0.15, 0.4) * softness * np.log2(ratios).clip(0, 3)
     colour = random_colour(rng, (f0[:, None] * ratios).astype(np.float32), rng.uniform(0, 5), 16)
-    return np.asarray(10 ** (levels_db / 20) * colour)
+    return np.asarray(amplitude_of_db(levels_db) * colour)
 
 
 def _with_other_modes(

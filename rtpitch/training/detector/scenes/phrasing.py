@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import ndimage
 
+from rtpitch.common.units import amplitude_of_db
 from rtpitch.dsp.jit import Doubles, Integers
 from rtpitch.training.detector.material.bank import Stroke
 from rtpitch.training.detector.material.invented import between
@@ -147,4 +148,4 @@ def _envelope(
         TIME, [(s.start + s.end) / 2 for s in strokes], [s.gain_db for s in strokes]
     )
     gains_db += rng.uniform(0, 3) * wander(rng, 0.4) + rng.uniform(0, 0.8) * wander(rng, 0.04)
-    return sounding * 10 ** ((gains_db - dips_db) / 20), closure.clip(0, 1)
+    return sounding * amplitude_of_db(gains_db - dips_db), closure.clip(0, 1)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from rtpitch.common.units import ratio_of_semitones
+from rtpitch.common.units import amplitude_of_db, power_of_db, ratio_of_semitones
 from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
 from rtpitch.training.detector.material.bank import (
     FULL_SCALE,
@@ -26,7 +26,7 @@ from rtpitch.training.detector.scenes.truth import (
     rendered_truth,
 )
 
-_DIED_AWAY = 10 ** (-32 / 10)  # of its own peak power
+_DIED_AWAY = power_of_db(-32)  # of its own peak power
 _SHORTEST = 0.045
 
 
@@ -111,8 +111,8 @@ def _play(
         gain *= np.clip((time - time[0]) / between(rng, 0.012, 0.05), 0, 1)
     elif manner.swell:
         gain *= 0.08 + 0.92 * ramp(time / min(manner.swell, max(length, 0.02)))
-    swell = 0 if sample.decays else rng.normal(0, 2.5) * np.minimum(time, 1.5)
-    gain *= 10 ** ((stroke.gain_db + rng.normal(0, 1.5) + swell) / 20)
+    swell = 0 * time if sample.decays else rng.normal(0, 2.5) * np.minimum(time, 1.5)
+    gain *= amplitude_of_db(stroke.gain_db + rng.normal(0, 1.5) + swell)
     gain /= np.sqrt(np.mean(sample.power[:100]) ** (0.5 if sample.decays else 1))
     last, out = np.count_nonzero(inside), audio[first * STEP :]
     _mix_in(sample.audio, place[:last], gain / FULL_SCALE, out)

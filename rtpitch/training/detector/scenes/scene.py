@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
+from rtpitch.common.units import amplitude_of_db
 from rtpitch.dsp.jit import Complexes, Floats, Integers, Records
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.positions import Position
@@ -67,7 +68,7 @@ def _staged(rng: Generator, bank: Bank, players: list[Player], drill: Drill) -> 
     truths, note_positions = [], []
     for player, index in zip(players, places, strict=False):
         heard = dry = fft.rfft(player.audio, FFT_SIZE)
-        gain = 10 ** (rng.normal(0, balance) / 20)
+        gain = amplitude_of_db(rng.normal(0, balance))
         if direct:
             gain **= 0.4
         else:
@@ -173,8 +174,8 @@ def _record(rng: Generator, mix: Complexes) -> Floats:
         mix *= 1 / np.sqrt(1 + (between(rng, 60, 300) / (HZ + 1)) ** rng.choice([2, 4, 8]).item())
     audio = fft.irfft(mix, FFT_SIZE)[:, :SAMPLES]
     audio /= audio.std() + 1e-9
-    noise = 10 ** (-rng.uniform(*(10, 30) if rng.random() < 0.12 else (28, 70)) / 20)
+    noise = amplitude_of_db(-rng.uniform(*(10, 30) if rng.random() < 0.12 else (28, 70)))
     audio += noise * np.array([coloured_noise(rng, SAMPLES) for _ in audio])
     if rng.random() < 0.03:
         audio = 3 * np.tanh(audio / 3)
-    return np.asarray(audio * 10 ** (rng.uniform(-46, -10) / 20), np.float32)
+    return np.asarray(audio * amplitude_of_db(rng.uniform(-46, -10)), np.float32)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rtpitch.common.limits import HOP_SECONDS
+from rtpitch.common.units import db_of_amplitude
 from rtpitch.dsp.jit import Doubles, Records
 from rtpitch.methods.learned.spectra import RATE
 from rtpitch.training.detector.material.bank import STEP
@@ -60,5 +61,5 @@ def rendered_truth(
     if len(size):
         heard = np.convolve(size, np.full(6, 1 / 6)) + 1e-9  # by a frame that ends at each step
         ends = (centres[frames] + STEPS_PER_FRAME - 1 - onset).clip(0, len(heard) - 1)
-        truth["rise_db"][frames] = 20 * np.log10(heard[:_ATTACK_STEPS].max() / heard[ends])
+        truth["rise_db"][frames] = db_of_amplitude(heard[:_ATTACK_STEPS].max() / heard[ends])
     return truth
