@@ -13,7 +13,8 @@ HEAD = """# Options
 `rtpitch live` takes all of these. `demo` takes Listening, Tuning, MIDI and Tuner; `track` takes
 `--channels`, Listening, Tuning and MIDI; and `evaluate` takes `--channels` and Listening.
 `rtpitch COMMAND --help` adds each command's own. An option with *Keys* can be changed while
-playing, on the browser's page or by those keys in the terminal: up, then down.
+playing, on the browser's page or by those keys in the terminal: up, down and, where there is a
+third, auto.
 """
 COLUMNS = "| Option | Meaning | Values | Default | Keys |\n|---|---|---|---|---|"
 

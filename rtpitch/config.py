@@ -1,5 +1,6 @@
 """The settings, checked against each other, with the files that they name read in."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ from rtpitch.common.errors import RtpitchError, require_number, require_whole
 from rtpitch.common.matching import pick_name
 from rtpitch.common.profiles import PROFILES
 from rtpitch.common.textfile import at_line, excerpt
+from rtpitch.common.units import A4_HZ
 from rtpitch.methods import PAPERS_METHODS
 from rtpitch.parameters.parameter import parameters_of
 from rtpitch.parameters.table import AUTO, ListeningSettings, MonitorSettings, Settings
@@ -16,6 +18,7 @@ from rtpitch.positions import Position, pitch_range
 from rtpitch.presets import BUILT_IN, Preset, load_preset, parse_pan
 from rtpitch.strings.sets import DEFAULT_STRINGS, parse_strings
 from rtpitch.tuning import Scale, Tuning, load_scala
+from rtpitch.tuning.names import pitch_limit
 
 _NOT_FOR_THE_ENGINE = "preset", "pan", "method_option"
 _OF_ONE_METHOD = "codebook", "detector"
@@ -40,7 +43,10 @@ class Config:
     @cached_property
     def tuning(self) -> Tuning:
         s, scale = self.settings, None if self.settings.temperament else self.scale
-        return Tuning(s.a4_hz, s.temperament or "equal", s.root, s.names, s.instrument, scale)
+        tuning = Tuning(A4_HZ, s.temperament or "equal", s.root, s.names, s.instrument, scale)
+        if isinstance(s.a4_hz, str):
+            return replace(tuning, follows=True)
+        return replace(tuning, a4_hz=s.a4_hz)
 
     @property
     def files_named(self) -> list[str]:
@@ -76,7 +82,7 @@ class Config:
 def configure(settings: Settings) -> Config:
     """Check and read everything before any audio starts, and settle the defaults that depend."""
     _check_together(settings)
-    _check_range(settings)
+    settings = _with_range_in_hz(settings)
     auto = (settings.preset or "").strip().lower() == AUTO
     preset = None if settings.pan is None else parse_pan(settings.pan)
     if settings.preset is not None and not auto:
@@ -125,14 +131,16 @@ def _check_together(s: Settings) -> None:
         )
 
 
-def _check_range(s: Settings) -> None:
-    if s.method in PAPERS_METHODS:
-        with at_line(f"--method {s.method}", None):
-            pitch_range(s.fmin, s.fmax, bounds=limits.PAPERS_RANGE_HZ)
-    pitch_range(s.fmin, s.fmax)
+def _with_range_in_hz(s: Settings) -> Settings:
+    narrow, a4_hz = s.method in PAPERS_METHODS, Config(s).tuning.a4_hz
+    bounds = limits.PAPERS_RANGE_HZ if narrow else (limits.MIN_F0_HZ, limits.MAX_F0_HZ)
+    fmin, fmax = pitch_limit(s.fmin, -1, a4_hz, bounds), pitch_limit(s.fmax, 1, a4_hz, bounds)
+    with at_line(f"--method {s.method}", None) if narrow else nullcontext():
+        pitch_range(fmin, fmax, bounds=bounds)
     if s.profile:
         with at_line(f"--profile {s.profile}", None):
-            pitch_range(s.fmin, s.fmax, PROFILES[s.profile][:2])
+            pitch_range(fmin, fmax, PROFILES[s.profile][:2])
+    return replace(s, fmin=fmin, fmax=fmax)
 
 
 def _name(preset: Preset | None, auto: bool) -> str:

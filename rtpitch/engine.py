@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError, require_whole
 from rtpitch.common.profiles import checked_profile
-from rtpitch.common.units import power_of_db
+from rtpitch.common.units import A4_KEY, db_of_power, hz_of_key, power_of_db
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import make_stream, reset_stream, samples_by_hop
 from rtpitch.frames import Frame, Note, Source
@@ -20,10 +20,11 @@ from rtpitch.notes.observation import NO_POSITION, SOURCE_FIELDS
 from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.notes.stage import make_note_stage, reset_note_stage
 from rtpitch.notes.tracks import NOTE_FIELDS
-from rtpitch.parameters.table import PARAMETERS
+from rtpitch.parameters.table import AUTO, PARAMETERS
 from rtpitch.positions import Position, pitch_range
 
 _F0 = itemgetter(1)
+_SILENCE = power_of_db(-140.0)
 
 
 class Engine:
@@ -45,7 +46,7 @@ class Engine:
         polyphony: int | None = None,
         fmin: float | None = None,
         fmax: float | None = None,
-        gate_db: float = limits.DEFAULT_GATE_DB,
+        gate_db: float | str = limits.DEFAULT_GATE_DB,
         sensitivity: float = limits.DEFAULT_SENSITIVITY,
         profile: str | None = None,
         response: str = DEFAULT_RESPONSE,
@@ -63,6 +64,8 @@ class Engine:
         self._stage = make_note_stage(self._setup.bounds)
         self._sources = self._stage.observations[SOURCE_FIELDS]
         self._notes, self._note_count = self._stage.notes[NOTE_FIELDS], self._stage.counts["notes"]
+        self._level, self._source_count = self._stream.gate["level"], self._stream.gate["sources"]
+        self._detuning = self._stage.reference["semitones"]
         self.response = response
         self.gate_db = gate_db
         self.sensitivity = sensitivity
@@ -92,14 +95,19 @@ class Engine:
         return int(self._stream.status["bad_samples"][0])
 
     @property
-    def gate_db(self) -> float:
-        """Frames quieter than this, in dBFS, have no sources. May be set at any time."""
+    def gate_db(self) -> Any:
+        """Frames quieter than this, in dBFS, have no sources; "auto" follows the noise floor.
+
+        May be set at any time.
+        """
         return self._gate_db
 
     @gate_db.setter
-    def gate_db(self, value: float) -> None:
-        self._gate_db: float = PARAMETERS["gate_db"].check(value)
-        self._stream.status["gate_power"] = power_of_db(self._gate_db)
+    def gate_db(self, value: float | str) -> None:
+        self._gate_db = PARAMETERS["gate_db"].check(value)
+        self._stream.gate["follows"] = follows = self._gate_db == AUTO
+        if not follows:
+            self._stream.gate["threshold"] = power_of_db(self._gate_db)
 
     @property
     def sensitivity(self) -> float:
@@ -160,6 +168,7 @@ class Engine:
 
     def _next_frame(self) -> Frame:
         count = self._hop(self._stream, self._filled, self._method.state, self._stage)
+        self._source_count[0] = count
         sources = [
             Source(source_id, f0, confidence, level, None if at == NO_POSITION else at, brightness)
             for source_id, f0, confidence, level, at, brightness in sorted(
@@ -170,7 +179,13 @@ class Engine:
             Note(*note[:7], None if note[7] == NO_POSITION else note[7], note[8])  # type: ignore[call-arg]
             for note in sorted(self._notes[: self._note_count[0]].tolist(), key=_F0)
         ]
-        frame = Frame(self._hops * limits.HOP_MS / 1000, tuple(sources), tuple(notes))
+        frame = Frame(
+            self._hops * limits.HOP_MS / 1000,
+            tuple(sources),
+            tuple(notes),
+            db_of_power(self._level.item() + _SILENCE),
+            round(hz_of_key(A4_KEY + self._detuning.item()), 1),
+        )
         self._hops += 1
         rate = self._setup.sample_rate
         self._wanted = samples_by_hop(self._hops + 1, rate) - samples_by_hop(self._hops, rate)

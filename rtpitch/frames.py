@@ -1,6 +1,8 @@
 """What the engine reports: plain values that stay valid for ever."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+
+from rtpitch.common.units import A4_HZ
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +56,10 @@ class Frame:
     """From the lowest pitch to the highest."""
     notes: tuple[Note, ...] = ()
     """Likewise. A note has ended when a frame no longer lists it."""
+    level_db: float = field(default=0.0, compare=False)
+    """Of the whole input, as the gate measures it."""
+    a4_hz: float = field(default=A4_HZ, compare=False)
+    """The A4 that the notes so far are tuned to."""
 
 
 def shifted(frame: Frame, seconds: float, ids: int = 0) -> Frame:
@@ -68,4 +74,6 @@ def shifted(frame: Frame, seconds: float, ids: int = 0) -> Frame:
         later(frame.time),
         tuple(replace(source, id=source.id + ids) for source in frame.sources),
         tuple(replace(note, id=note.id + ids, onset=later(note.onset)) for note in frame.notes),
+        frame.level_db,
+        frame.a4_hz,
     )

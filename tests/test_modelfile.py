@@ -54,3 +54,9 @@ def test_damage_is_reported_or_harmless(tmp_path_factory, place, inserted, remov
     else:
         assert model.recipe == MODEL.recipe
         assert all((found == MODEL.arrays["shapes"]).all() for found in model.arrays.values())
+
+
+def test_an_oversized_file_is_refused_with_the_limit_whatever_it_holds(tmp_path):
+    (tmp_path / "large.npz").write_bytes(bytes(MAX_MODEL_BYTES + 1))
+    with pytest.raises(RtpitchError, match="limit of 16 MB"):
+        load(tmp_path / "large.npz")

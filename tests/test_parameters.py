@@ -86,7 +86,7 @@ def test_the_default_method_takes_the_whole_keyboard():
         ("--response quick", "choose from fast, balanced, careful"),
         ("--fmax 5000", "26.5 to 4320 Hz"),
         ("--method hansen --fmin 30", "--method hansen: fmin is 30.*40 to 2100 Hz"),
-        ("--method pertusa --fmax 3000", "--method pertusa: fmax is 3000.*40 to 2100 Hz"),
+        ("--method pertusa --fmax 5000", "--method pertusa: fmax is 5000.*40 to 2100 Hz"),
         ("--profile bass --fmin 600", "--profile bass: fmin is 600 Hz and fmax is 540 Hz"),
     ],
 )

@@ -9,6 +9,7 @@ the strum is compared with its reading alone, and with the pitch in the index.
 
 import argparse
 import csv
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,7 +17,7 @@ import numpy as np
 import soundfile
 from scipy import signal
 
-from rtpitch.common.units import amplitude_of_db
+from rtpitch.common.units import amplitude_of_db, cents_of_ratio
 from rtpitch.strings.sets import parse_strings
 from rtpitch.strings.tuner import StringReading, StringTuner
 from rtpitch.tuning import Tuning, note_name
@@ -90,6 +91,25 @@ def report(label: str, together: np.ndarray, alone: np.ndarray, indexed: np.ndar
     )
 
 
+def few_strings(options: argparse.Namespace) -> dict[str, float]:
+    """Play only some strings, and return the shares of the strings that read wrongly."""
+    keys, rng = parse_strings(options.strings), np.random.default_rng(options.seed)
+    targets_hz = [Tuning().key_hz(key) for key in keys]
+    strings, faults = load_strings(options.folder, options.instrument, keys), defaultdict(list)
+    for parts, pitches in strums(strings, targets_hz, options):
+        played = rng.permutation(len(keys))[: options.played]
+        readings = read(parts[played].sum(axis=0), targets_hz)
+        for string, reading in enumerate(readings):
+            if string in played:
+                is_true = (
+                    reading.f0_hz and abs(cents_of_ratio(reading.f0_hz / pitches[string])) < 15
+                )
+                faults["played, and not read within 15 cents"].append(not is_true)
+            elif reading.rival not in played:
+                faults["not played, and not silent"].append(reading.state != "silent")
+    return {fault: float(np.mean(found)) for fault, found in faults.items()}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
@@ -99,7 +119,12 @@ def main() -> None:
     parser.add_argument("--detune", type=float, default=30, help="the largest error, in cents")
     parser.add_argument("--seconds", type=float, default=2, help="when to take the reading")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--played", type=int, help="pluck only this many strings")
     options = parser.parse_args()
+    if options.played:
+        for fault, share in few_strings(options).items():
+            print(f"{fault}: {share:.1%}")
+        return
     results = measure(options)
     print("string  within 2 cents  further off  uncertain or silent  within 2 of index")
     for string, key in enumerate(parse_strings(options.strings)):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rtpitch.cli.report import progress_bar, report, report_warning
+from rtpitch.common.atomic import check_replaceable
 from rtpitch.common.errors import RtpitchError, printable, require_number
 from rtpitch.parameters.parsing import parse_channels
 from rtpitch.presets import Preset, preset_toml, save_preset
@@ -65,6 +66,7 @@ def _check_output(output: Path, file: Path | None) -> None:
         raise RtpitchError(f"-o {output} is the input; use another name")
     if output.is_dir() or not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
         raise RtpitchError(f"cannot write {output}; name a file in a folder that you can write to")
+    check_replaceable(output, "preset")
 
 
 def _read(file: Path, channels: tuple[int, ...] | None, seconds: float) -> tuple["Block", int]:

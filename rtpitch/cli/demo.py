@@ -40,7 +40,7 @@ def demo(
     if output and output.suffix.lower() not in (".mid", ".midi"):
         raise RtpitchError(f"the demo writes MIDI, and -o is {output}; use a name like demo.mid")
     path, display = output or _default_path(), config.settings.display
-    with replacing(path) as scratch, tempfile.TemporaryDirectory() as folder:
+    with replacing(path, "mid") as scratch, tempfile.TemporaryDirectory() as folder:
         from rtpitch.display.run import run_display
         from rtpitch.evaluation import demo_piece
         from rtpitch.live.session import Session

@@ -69,7 +69,7 @@ def evaluate(
             print(sheet if json else as_table(results), end="")
         finally:  # neither a closed pipe nor a full disk loses both
             if output:
-                with replacing(output) as scratch:
+                with replacing(output, "json") as scratch:
                     scratch.write_text(sheet, encoding="utf-8")
     if job.errors:
         raise typer.Exit(1)

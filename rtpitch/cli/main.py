@@ -1,5 +1,6 @@
 """The `rtpitch` command. Commands import their heavy libraries only when they run."""
 
+import glob
 import io
 import os
 import sys
@@ -13,6 +14,7 @@ from rtpitch.cli import (
     calibrate,
     demo,
     devices,
+    doctor,
     evaluate,
     live,
     presets,
@@ -29,6 +31,7 @@ app.command()(live.live)
 app.command()(track.track)
 app.command()(calibrate.calibrate)
 app.command()(devices.devices)
+app.command()(doctor.doctor)
 app.command()(presets.presets)
 app.command()(evaluate.evaluate)
 app.command()(bench.bench)
@@ -55,6 +58,16 @@ def _root(
     """Hear the exact pitch of every note, live, as MIDI and on a tuner."""
 
 
+def expand_wildcards(arguments: list[str]) -> list[str]:
+    """Do what Windows' shells leave undone. There, brackets are part of a name."""
+    expanded = []
+    for argument in arguments:
+        is_pattern = "*" in argument or "?" in argument
+        found = glob.glob(argument.replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
+        expanded += sorted(found) or [argument]
+    return expanded
+
+
 def _run(arguments: list[str]) -> int | None:
     try:
         status: int | None = app(arguments, prog_name="rtpitch", standalone_mode=False)
@@ -72,7 +85,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="replace")  # an ASCII terminal has no degree sign
     try:
-        status = _run(sys.argv[1:] or ["--help"])
+        arguments = expand_wildcards(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+        status = _run(arguments or ["--help"])
     except BrokenPipeError:
         # Python flushes once more at exit; give it somewhere to write.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -7,6 +7,8 @@ import typer
 
 from rtpitch.cli.report import progress_bar, report, report_warning
 from rtpitch.common.errors import RtpitchError
+from rtpitch.parameters.parsing import parse_number_or_word
+from rtpitch.tuning.names import pitch_limit
 
 
 def train_codebook(
@@ -19,8 +21,8 @@ def train_codebook(
     ),
     size: Annotated[int, typer.Option(help="The number of codewords.")] = 20,
     seed: Annotated[int, typer.Option(help="The same seed gives the same codebook.")] = 0,
-    fmin: Annotated[float | None, typer.Option(help="Leave out notes below this, in Hz.")] = None,
-    fmax: Annotated[float | None, typer.Option(help="Leave out notes above this, in Hz.")] = None,
+    fmin: Annotated[str | None, typer.Option(help="Leave out notes below this Hz or note.")] = None,
+    fmax: Annotated[str | None, typer.Option(help="Leave out notes above this Hz or note.")] = None,
     credit: Annotated[
         list[str] | None, typer.Option(help="Whose recordings these are; kept in the file.")
     ] = None,
@@ -37,13 +39,14 @@ def train_codebook(
     if output.resolve() in {note.path.resolve() for note in notes}:
         raise RtpitchError(f"{output} is also an input; name another file with -o")
     # Entered first, so that a folder that cannot be written is found before the work is done.
-    with replacing(output) as scratch, progress_bar(f"Training on {len(notes)} files") as progress:
+    bar = progress_bar(f"Training on {len(notes)} files")
+    with replacing(output, "codebook") as scratch, bar as progress:
         model = codebook.train_codebook(
             notes,
             size=size,
             seed=seed,
-            fmin=fmin,
-            fmax=fmax,
+            fmin=pitch_limit(fmin and parse_number_or_word(fmin), -1),
+            fmax=pitch_limit(fmax and parse_number_or_word(fmax), 1),
             credits=credit or (),
             progress=progress,
             warn=report_warning,

@@ -9,6 +9,7 @@ MAX_SAMPLE_RATE = 192_000
 MIN_F0_HZ = 26.5  # A0 to C8, with half a semitone to spare
 MAX_F0_HZ = 4320.0
 PAPERS_RANGE_HZ = 40.0, 2100.0  # what the papers' methods can search
+FULL_SCALE = 32767 / 32768  # the most that a 16-bit converter gives
 MAX_SOURCES = 8
 MAX_POSITIONS = 8
 ANGLES = 0, 90  # from left to right

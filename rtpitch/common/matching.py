@@ -8,12 +8,13 @@ from rtpitch.common.errors import RtpitchError, unknown_name
 
 
 def matches(wanted: str, names: Sequence[str]) -> list[str]:
-    """List the names that equal `wanted`, or failing that contain it, in any letter case."""
-    folded = wanted.casefold()
+    """List the names that equal `wanted`, or failing that contain it or its words, in any case."""
+    folded, words = wanted.casefold(), _words(wanted)
     found = (
         [name for name in names if name == wanted]
         or [name for name in names if name.casefold() == folded]
         or [name for name in names if folded in name.casefold()]
+        or [name for name in names if words and words <= _words(name)]
     )
     return list(dict.fromkeys(found))
 
@@ -42,6 +43,10 @@ def simplified(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.replace("♯", "#").replace("♭", "b"))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return "-".join(plain.lower().replace("_", " ").split())
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"\w+", name.casefold()))
 
 
 def _bare(name: str) -> str:

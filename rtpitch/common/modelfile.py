@@ -56,13 +56,15 @@ def save_model(path: Path, model: Model, *, kind: str, version: int) -> None:
     header = {"kind": kind, "format": version, "recipe": model.recipe, "credits": model.credits}
     members: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     members.update(model.arrays)
-    with replacing(path) as scratch, scratch.open("wb") as file:
+    with replacing(path, kind) as scratch, scratch.open("wb") as file:
         np.savez_compressed(file, **members)
 
 
 def load_model(path: Path, *, kind: str, version: int) -> Model:
     """Read a model of this `kind`, whose format is no newer than `version`."""
     try:
+        if path.stat().st_size > MAX_MODEL_BYTES:
+            raise RtpitchError(f"is over the limit of {MAX_MODEL_BYTES // 2**20} MB")
         with zipfile.ZipFile(path) as archive:
             arrays = _read_arrays(archive)
         header = json.loads(arrays.pop("header").tobytes())

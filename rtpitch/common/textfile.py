@@ -51,6 +51,11 @@ def read_text(path: str | Path, *, what: str, max_bytes: int, exact: bool = Fals
     return text
 
 
+def is_unicode(path: Path) -> bool:
+    """Could a file that `read_text` has read be decoded without a guess?"""
+    return not _decode(path.read_bytes(), str(path))[1]
+
+
 def parse_number(text: str) -> float:
     """Read a finite number whose decimal mark is a point or a comma."""
     plain = text.strip().replace("\u2212", "-")

@@ -4,7 +4,7 @@ from typing import Any
 
 from rtpitch.common.errors import RtpitchError, printable, unknown_name
 from rtpitch.live.link import Link, Status
-from rtpitch.parameters.table import PARAMETERS, MonitorSettings
+from rtpitch.parameters.table import AUTO, PARAMETERS, MonitorSettings
 from rtpitch.positions import Position
 
 CONTROLS = {name: entry.control for name, entry in PARAMETERS.items() if entry.control}
@@ -20,6 +20,7 @@ def position_name(position: Position) -> str:
 class Controls:
     def __init__(self, link: Link) -> None:
         self.link, self.status = link, Status()
+        self.tuning = link.config.tuning  # as it is now, where A4 follows the player
 
     def values(self) -> dict[str, Any]:
         config = self.link.config
@@ -43,6 +44,8 @@ class Controls:
             choices["temperament"].append((_SCALA, printable(scale.name)))
         players = enumerate(map(position_name, self.status.positions))
         choices["monitor_solo"] = [(None, "nobody"), *players]
+        numbers = range(1, len(self.link.config.open_strings) + 1)
+        choices["locked_string"] = [(0, "none"), *((n, f"string {n}") for n in numbers)]
         return choices
 
     def set(self, name: str, value: Any) -> None:
@@ -57,12 +60,23 @@ class Controls:
         # Only what is on offer, so that a page can never name a file as a preset.
         elif not any(type(value) is type(choice) and value == choice for choice in offered):
             raise unknown_name(name, value, map(str, offered))
-        self.link.change(**{name: None if (name, value) == ("temperament", _SCALA) else value})
+        changes = {name: None if (name, value) == ("temperament", _SCALA) else value}
+        self.link.change(**changes | ({"locked_string": 0} if name == "strings" else {}))
+
+    def numbers(self) -> dict[str, float]:
+        """Return where each control that is on auto would go on from by hand."""
+        last = {"a4_hz": self.tuning.a4_hz}
+        automatic = (n for n, v in self.values().items() if v == AUTO and PARAMETERS[n].auto)
+        return {name: last.get(name, PARAMETERS[name].default) for name in automatic}
+
+    def switch_auto(self, name: str) -> None:
+        self.set(name, self.numbers().get(name, AUTO))
 
     def nudge(self, name: str, steps: float) -> None:
         """Move a number within its range, go round a list, or turn a switch."""
         value = self.values()[name]
-        if span := PARAMETERS[name].range:
+        if (span := PARAMETERS[name].range) and name not in self.choices():
+            value = self.numbers().get(name, value)
             self.set(name, min(max(round(value + steps, 2), span[0]), span[1]))
         elif isinstance(value, bool):
             self.set(name, not value)

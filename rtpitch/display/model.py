@@ -4,9 +4,10 @@ import time
 from dataclasses import dataclass, replace
 
 from rtpitch.calibration.stereo_meter import StereoMeter
-from rtpitch.display.board import NoteBoard, Readout
+from rtpitch.display.board import NoteBoard
 from rtpitch.display.controls import Controls, position_name
 from rtpitch.display.open_strings import OpenStrings
+from rtpitch.display.readout import Readout
 from rtpitch.display.rows import Row, interval_rows, pitch_row, steady_reading
 from rtpitch.display.status import StatusText, StatusWatcher, describe_tuning
 from rtpitch.frames import Frame
@@ -43,7 +44,7 @@ class TunerModel:
         self._angles: dict[Readout, float | None] = {}
         self._stereo: StereoMeter | None = None
         self._strings: OpenStrings | None = None
-        self._tuning = link.config.tuning
+        self._tuning, self._newest = link.config.tuning, Frame(0.0)
         self._stream: object = None
         self._strings_wanted: object = None
 
@@ -56,11 +57,16 @@ class TunerModel:
         if update.finished:
             self.stop()
         config, self.controls.status = self._link.config, update.status
-        if config.tuning != self._tuning:
-            self._tuning, self._readings = config.tuning, {}
+        self._newest = update.frames[-1] if update.frames else self._newest
+        if (tuning := config.tuning.at(self._newest)) != self._tuning:
+            self._tuning, self._readings = tuning, {}
+        self.controls.tuning = tuning
         self._follow_notes(update)
         self._follow_strings(update)
         rows, lead = self._note_rows()
+        status = update.status
+        if self._strings and self._strings.advice:
+            status = replace(status, notice=self._strings.advice)
         return Snapshot(
             time=self._board.time,
             view=config.settings.view or "",
@@ -69,8 +75,8 @@ class TunerModel:
             strings=tuple(self._strings.rows) if self._strings else (),
             intervals=interval_rows(rows) if config.settings.view == "ensemble" else (),
             frames=update.frames,
-            tuning=describe_tuning(config.tuning),
-            status=self._status.describe(update.status, time.monotonic()),
+            tuning=describe_tuning(tuning),
+            status=self._status.describe(status, time.monotonic()),
         )
 
     def _follow_notes(self, update: Update) -> None:
@@ -89,21 +95,23 @@ class TunerModel:
 
     def _follow_strings(self, update: Update) -> None:
         config, rate = self._link.config, update.status.sample_rate
-        wanted = config.settings.view, config.open_strings, config.tuning, self._stream
+        view, lock = config.settings.view, config.settings.locked_string
+        wanted = view, lock, config.open_strings, config.tuning, self._stream
         if wanted != self._strings_wanted:
             self._strings_wanted, self._strings = wanted, None
-            if config.settings.view == "strings" and rate:
-                self._strings = OpenStrings(config.open_strings, config.tuning, rate)
+            if view == "strings" and rate:
+                self._strings = OpenStrings(config.open_strings, self._tuning, rate, lock)
         if self._strings and update.audio is not None:
-            self._strings.feed(update.audio)
+            self._strings.feed(update.audio, self._tuning)
 
     def _note_rows(self) -> tuple[tuple[Row | None, ...], Row | None]:
-        notes, tuning = self._board.shown, self._tuning
+        shown, lead, tuning = self._board.shown, self._board.lead, self._tuning
+        notes = {*shown, lead} if lead else shown  # in a strum, the lead outlasts its row
         self._readings = {n: steady_reading(tuning, n.f0_hz, self._readings.get(n)) for n in notes}
         self._angles = {note: self._measured_angle(note) for note in notes}
-        by_place = {note.row or 0: self._row(note) for note in notes}
+        by_place = {note.row or 0: self._row(note) for note in shown}
         rows = tuple(by_place.get(place) for place in range(max(by_place, default=-1) + 1))
-        return rows, by_place[self._board.lead.row or 0] if self._board.lead else None
+        return rows, self._row(lead) if lead else None
 
     def _row(self, note: Readout) -> Row:
         reading, positions = self._readings[note], self.controls.status.positions

@@ -10,9 +10,7 @@ from rtpitch.display.model import TunerModel
 from rtpitch.display.plain import run_plain
 from rtpitch.live.link import Link
 
-_STOP_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
+_STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 
 
 def run_display(link: Link) -> None:

@@ -79,4 +79,4 @@ def describe_tuning(tuning: Tuning) -> str:
     scale = tuning.scale.name if tuning.scale else tuning.temperament
     root = "" if tuning.temperament == "equal" and not tuning.scale else f" on {tuning.root}"
     written = "" if tuning.instrument == "concert" else f" · written for {tuning.instrument}"
-    return printable(f"A4 {tuning.a4_hz:g} Hz · {scale}{root}{written}")
+    return printable(f"A4 {tuning.a4_hz:g} Hz{' (auto)' * tuning.follows} · {scale}{root}{written}")

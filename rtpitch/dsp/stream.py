@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common import limits
+from rtpitch.dsp.gate import GATE, is_open, reset_gate
 from rtpitch.dsp.jit import Doubles, Floats, Records, inline_kernel, kernel
 from rtpitch.dsp.resample import Resampler, make_resampler, resample
 
@@ -16,7 +17,6 @@ _STATUS = np.dtype(
     [
         ("hops", np.int64),
         ("bad_samples", np.int64),
-        ("gate_power", np.float64),
         ("sensitivity", np.float64),
     ]
 )
@@ -30,6 +30,7 @@ class Stream(NamedTuple):
     ring: Floats  # (channel, sample), written twice so that any span is contiguous
     offsets: Doubles  # each channel's DC
     status: Records
+    gate: Records
 
 
 def make_stream(sample_rate: int, channels: int, rate: int, history: int) -> Stream:
@@ -44,6 +45,7 @@ def make_stream(sample_rate: int, channels: int, rate: int, history: int) -> Str
         ring=np.zeros((channels, 2 * hop * max(2, math.ceil(history / hop))), np.float32),
         offsets=np.zeros(channels),
         status=np.zeros(1, _STATUS),
+        gate=np.zeros(1, GATE),
     )
 
 
@@ -51,6 +53,7 @@ def reset_stream(stream: Stream) -> None:
     for array in (stream.clean, stream.ring, stream.offsets):
         array.fill(0)
     stream.status["hops"] = stream.status["bad_samples"] = 0
+    reset_gate(stream.gate)
 
 
 def samples_by_hop(hops: int, rate: int) -> int:
@@ -90,7 +93,7 @@ def advance(stream: Stream, count: int) -> bool:
         _copy(stream.fresh, stream.ring[channel, write:])
         _copy(stream.fresh, stream.ring[channel, write + size :])
     status.hops += 1
-    return bool(frame_power(stream) > status.gate_power)
+    return is_open(stream.gate[0], frame_power(stream))
 
 
 @kernel

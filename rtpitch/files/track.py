@@ -8,6 +8,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Protocol
 
+from rtpitch.advice.clipping import ClippingWatch
+from rtpitch.advice.gate import GateWatch
+from rtpitch.advice.offset import OffsetWatch
 from rtpitch.calibration.listening import first_sound
 from rtpitch.calibration.panning import find_panning
 from rtpitch.common.errors import RtpitchError
@@ -22,6 +25,7 @@ from rtpitch.files.write.protocol import Take
 from rtpitch.files.write.results import Results
 from rtpitch.frames import Frame
 from rtpitch.midi.channels import unused_channels_notice
+from rtpitch.parameters.table import AUTO
 from rtpitch.positions import Position
 
 
@@ -43,10 +47,14 @@ class Tracking(ExitStack):
     ) -> None:
         super().__init__()
         self._user, self._found = user, False
+        self.tuning = config.tuning
+        """As it stands after the frames so far."""
+        self._gate, self._offset = GateWatch(), OffsetWatch()
         with ExitStack() as stack:
             stack.push(self._warn)
             audio = stack.enter_context(open_audio(name, config.settings.channels, raw=raw))
             self.audio, self._blocks = audio, audio.blocks()
+            self._clipping = ClippingWatch(audio.sample_rate)
             positions = self._panning(config, stack)
             with user.compile_progress():
                 keywords = config.engine_keywords
@@ -58,7 +66,11 @@ class Tracking(ExitStack):
     def steps(self, *, quietly: bool = False) -> Iterator[tuple[list[Frame], Block]]:
         show = None if quietly else self.enter_context(self._user.progress_bar(self.audio.name))
         for frames, block in feed(self.engine, self._blocks):
-            self._found = self._found or any(frame.sources for frame in frames)
+            self._clipping.add(block)
+            for frame in frames:
+                self._found, self.tuning = self._found or bool(frame.sources), self.tuning.at(frame)
+                self._gate.add(frame)
+                self._offset.add(frame)
             yield frames, block
             if show and self.audio.seconds:
                 show(self.audio.seconds_read / self.audio.seconds)
@@ -83,11 +95,20 @@ class Tracking(ExitStack):
             warn(warning)
         if engine.bad_samples:
             warn(f"{name} has {engine.bad_samples} NaN or infinite samples, taken as silence")
+        gate = self._gate.advice(engine.gate_db)
         if not self._found and not self.audio.warnings:
-            warn(
-                f"no notes were found in {name}; "
-                f"if it is quiet, lower --gate from {engine.gate_db:g}"
-            )
+            hint = "" if engine.gate_db == AUTO else "; if it is quiet, lower --gate, or use auto"
+            warn(f"no notes were found in {name}{f': {gate}' if gate else hint}")
+        elif gate:
+            warn(f"{name}: {gate}")
+        if clipping := self._clipping.advice(engine.channels):
+            warn(f"{name}: {clipping}")
+
+    def tell_of_tuning(self) -> None:
+        if advice := self._offset.advice(self.tuning):
+            self._user.report_warning(f"{self.audio.name}: {advice}")
+        elif self.tuning.follows and self._found:
+            self._user.report(f"{self.audio.name} is tuned to A4 = {self.tuning.a4_hz:g} Hz")
 
 
 def track_files(
@@ -103,6 +124,7 @@ def track_files(
             try:
                 with Tracking(name, config, user, raw) as tracking:
                     _write(tracking, destinations, results, config)
+                tracking.tell_of_tuning()
                 mode, positions = config.settings.midi_mode, tracking.engine.positions
                 has_midi = any(destination.format == "mid" for destination in destinations)
                 if has_midi and (notice := unused_channels_notice(mode, positions)):

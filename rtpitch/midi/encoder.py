@@ -49,23 +49,29 @@ class MidiEncoder:
 
     def start(self) -> list[Message]:
         """Begin a stream: set the synthesizer up. Calling it again ends the notes that sound."""
-        batch, settings = self._wire.release_all(), self._settings
+        batch = self._wire.release_all()
         self._reset()
-        if settings.midi_mode == "mpe":
-            batch += messages.mpe_zone(len(MPE_MEMBERS))
-        if settings.midi_mode != "notes":
-            for channel in sorted({channel for pool in self._pools for channel in pool}):
-                batch += messages.bend_range(channel, bend_semitones(settings))
-        return self._wire.charge(batch)
+        return self._wire.charge(batch + [message for part in self._setup() for message in part])
+
+    def repeat_setup(self) -> None:
+        """During a rest, send the set-up again, bit by bit, in the room that notes leave."""
+        self._wire.fill_with(self._setup())
+
+    def _setup(self) -> list[list[Message]]:
+        mode, semitones = self._settings.midi_mode, bend_semitones(self._settings)
+        channels = sorted({channel for pool in self._pools for channel in pool})
+        ranges = [messages.bend_range(channel, semitones) for channel in channels]
+        return [messages.mpe_zone(len(MPE_MEMBERS))] * (mode == "mpe") + ranges * (mode != "notes")
 
     def encode(self, frame: Frame) -> list[Message]:
         self._hop += 1
+        self._tuning = self._tuning.at(frame)
         self._started = {note.id: self._started.get(note.id, self._hop) for note in frame.notes}
         self._muted.intersection_update(self._started)
         notes = [note for note in frame.notes if note.id not in self._muted]
         if self._snaps:
             self._snappers = {
-                note.id: self._snappers.get(note.id) or Snapper(self._tuning, self._settings.snap)
+                note.id: self._snappers.get(note.id) or Snapper(self._settings.snap)
                 for note in notes
             }
         targets = [target for target in map(self._target, notes) if 0 <= target.key <= MAX_VALUE]
@@ -77,10 +83,11 @@ class MidiEncoder:
         return self._wire.release_all()
 
     def _target(self, note: Note) -> Target:
-        f0_hz, nominal_hz = note.f0, note.nominal_f0
         if self._snaps:
-            f0_hz = nominal_hz = self._snappers[note.id].snap(nominal_hz)
+            pitch = nominal = self._snappers[note.id].snap(note.nominal_f0, self._tuning)
+        else:
+            pitch = key_of_hz(note.f0, self._tuning.a4_hz)
+            nominal = key_of_hz(note.nominal_f0, self._tuning.a4_hz)
         at = min(note.position or 0, len(self._pools) - 1)
-        pitch = key_of_hz(f0_hz, self._tuning.a4_hz) + self._shifts[at]
-        nominal = key_of_hz(nominal_hz, self._tuning.a4_hz) + self._shifts[at]
+        pitch, nominal = pitch + self._shifts[at], nominal + self._shifts[at]
         return Target(note, self._started[note.id], pitch, nominal, self._pools[at])

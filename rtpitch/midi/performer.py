@@ -58,6 +58,13 @@ class Performer:
         """Set the synthesizer up. Notes that are still being played will be struck again."""
         return self._encoder.start()
 
+    @property
+    def is_rate_limited(self) -> bool:
+        return self._encoding.midi.rate_limit
+
+    def repeat_setup(self) -> None:
+        self._encoder.repeat_setup()
+
     def change(self, encoding: Encoding) -> list[Message]:
         if encoding == self._encoding:
             return []

@@ -1,18 +1,20 @@
 """MIDI output ports, through whichever of the system's APIs works."""
 
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Self
 
-from rtpitch.common.errors import RtpitchError
+from rtpitch.common.errors import RtpitchError, unknown_name
 from rtpitch.common.matching import matches, pick_name
+from rtpitch.midi.library import load_library
 from rtpitch.midi.messages import CONTROL
 
-# In the order tried, with python-rtmidi's names for them.
-APIS = {"alsa": "LINUX_ALSA", "coremidi": "MACOSX_CORE", "winmm": "WINDOWS_MM", "jack": "UNIX_JACK"}
 CLIENT_NAME = "rtpitch"
 _PORT_NAME = "rtpitch"  # some systems show only the port's name, and others both
+# These systems end a name with a number that changes as devices come and go.
+_CHANGING = {"alsa": r" \d+(?=:\d+$)", "winmm": r" \d+$"}
 _ALL_NOTES_OFF = 123
 ALL_NOTES_OFF = tuple((CONTROL | channel, _ALL_NOTES_OFF, 0) for channel in range(16))
 
@@ -20,14 +22,18 @@ ALL_NOTES_OFF = tuple((CONTROL | channel, _ALL_NOTES_OFF, 0) for channel in rang
 class MidiPort:
     """A virtual port, or a connection to the existing port that `name` means."""
 
-    def __init__(self, name: str | None = None, api: str | None = None) -> None:
+    def __init__(
+        self, name: str | None = None, api: str | None = None, *, again: bool = False
+    ) -> None:
+        """With `again`, the name is one that was listed before, and no other port will do."""
         self.virtual = name is None
         clients = _clients(api)
         try:
             if not clients:
-                raise RtpitchError(_no_midi(api))
-            self.api, self.name = _choose(name, clients)
+                raise RtpitchError(why_no_midi(api))
+            self.api, self.name = _choose(name, clients, again)
             self._client = clients[self.api]
+            self._errors: tuple[type[Exception], ...] = (*load_library().errors, ValueError)
             self._open()
             del clients[self.api]
         finally:
@@ -35,17 +41,22 @@ class MidiPort:
                 unused.delete()
 
     def send(self, messages: Iterable[Sequence[int]]) -> None:
-        import rtmidi
-
         try:
             for message in messages:
                 self._client.send_message(message)
-        except rtmidi.RtMidiError as error:
+        except self._errors as error:
             raise RtpitchError(f"cannot play the MIDI port {self.name!r} ({error})") from error
 
     def is_listed(self) -> bool:
         """Is the port that we connected to still there?"""
-        return self.virtual or self.name in self._client.get_ports()
+        if self.virtual:
+            return True
+        with suppress(*self._errors):  # a port may go while they are being listed
+            listed = self._client.get_ports()
+            if self.api == "winmm":  # an open port survives its renumbering; ALSA's is another
+                return _lasting(self.name, self.api) in (_lasting(n, self.api) for n in listed)
+            return self.name in listed
+        return True
 
     def close(self) -> None:
         if not self._client.is_deleted:
@@ -60,8 +71,6 @@ class MidiPort:
         self.close()
 
     def _open(self) -> None:
-        import rtmidi
-
         try:
             if self.virtual:
                 self._client.open_virtual_port(_PORT_NAME)
@@ -72,7 +81,7 @@ class MidiPort:
                 "this system has no virtual MIDI ports; make one with loopMIDI, "
                 "and name it as in --midi-port loopMIDI"
             ) from error
-        except (rtmidi.RtMidiError, ValueError) as error:
+        except self._errors as error:
             raise RtpitchError(
                 f"cannot open the MIDI port {self.name!r} ({error}); close programs that hold it"
             ) from error
@@ -89,32 +98,45 @@ def list_ports() -> dict[str, list[str]]:
 
 def _clients(api: str | None) -> dict[str, Any]:
     try:
-        import rtmidi
-    except ImportError:  # its wheel links to system libraries that may be missing
+        library = load_library()
+    except ImportError:
         return {}
     clients = {}
-    for name in [api] if api else APIS:
-        code = getattr(rtmidi, f"API_{APIS[name]}")
-        if code in rtmidi.get_compiled_api():
-            with suppress(rtmidi.RtMidiError):
-                clients[name] = rtmidi.MidiOut(code, CLIENT_NAME)
+    for name, code in library.codes.items():
+        if api in (None, name):
+            with suppress(*library.errors):
+                clients[name] = library.make_client(code, CLIENT_NAME)
     return clients
 
 
-def _choose(name: str | None, clients: dict[str, Any]) -> tuple[str, str]:
+def _choose(name: str | None, clients: dict[str, Any], again: bool) -> tuple[str, str]:
     """Return an API and a port's full name."""
     if name is None:
         return next(iter(clients)), _PORT_NAME
-    ports = {api: client.get_ports() for api, client in clients.items()}
-    everywhere = [port for listed in ports.values() for port in listed]
-    # A synthesizer may show up under two APIs; then the first one has it.
-    among = next((listed for listed in ports.values() if matches(name, listed)), everywhere)
-    chosen = name if name in everywhere else pick_name("MIDI port", name, among)
-    return next(api for api in ports if chosen in ports[api]), chosen
+    ports = [(api, port) for api, client in clients.items() for port in client.get_ports()]
+    everywhere = [port for _, port in ports]
+    if name not in everywhere and (again or not matches(name, everywhere)):
+        for api, port in ports:
+            if _lasting(port, api) == _lasting(name, api):
+                return api, port
+        raise unknown_name("MIDI port", name, dict.fromkeys(everywhere))
+    if name not in everywhere:
+        # A synthesizer may show up under two APIs; then the first one has it.
+        by_api = ([port for at, port in ports if at == api] for api in clients)
+        name = pick_name("MIDI port", name, next(some for some in by_api if matches(name, some)))
+    return ports[everywhere.index(name)]
 
 
-def _no_midi(api: str | None) -> str:
+def _lasting(name: str, api: str) -> str:
+    return re.sub(_CHANGING[api], "", name) if api in _CHANGING else name
+
+
+def why_no_midi(api: str | None) -> str:
     if api:
         return f"the {api} MIDI API does not work here; start it, or leave out --midi-api"
+    try:
+        load_library()
+    except ImportError as error:
+        return f"the MIDI library does not load ({error}); on Debian, apt install libasound2"
     hint = "load ALSA's snd-seq module or start JACK" if sys.platform == "linux" else "restart it"
     return f"no MIDI system answers; {hint}"

@@ -41,11 +41,16 @@ class Wire:
         self._room = self._allowance
         self._sounding: list[Voice] = []
         self._sent: dict[tuple[Control, int], int] = {}  # the longest unchanged first
+        self._filling: list[list[Message]] = []
 
     def charge(self, batch: list[Message]) -> list[Message]:
         """Count messages that must go now against the hops to come."""
         self._room -= sum(map(len, batch))
         return batch
+
+    def fill_with(self, parts: list[list[Message]]) -> None:
+        """Send each of these whole, in the next hop that has room to spare."""
+        self._filling = parts
 
     def update(self, voices: Collection[Voice]) -> list[Message]:
         """Return one hop's messages."""
@@ -57,6 +62,8 @@ class Wire:
             if voice not in self._sounding:
                 ons += self._strike(voice)
         changes = self._changes()
+        while self._filling and sum(map(len, self._filling[0])) <= self._room:
+            changes += self.charge(self._filling.pop(0))
         self._room = min(self._room, 0) + self._allowance
         # A monophonic synthesizer slurs to a new key only while the old one is still down.
         struck = {(voice.channel, voice.key) for voice in self._sounding}

@@ -4,4 +4,5 @@ observation    what a method says of each source, with its evidence of a new not
 tracks         sources joined from hop to hop
 rule           that evidence by a plain rule, for a method that has learned none
 stage          starts, restrikes and ends
+reference      the A4 that those notes agree on
 """

@@ -10,6 +10,7 @@ from rtpitch.common import limits
 from rtpitch.common.units import hz_of_key, key_of_hz
 from rtpitch.dsp.jit import Records, kernel
 from rtpitch.notes.observation import AGES, OBSERVATION
+from rtpitch.notes.reference import REFERENCE, follow_reference
 from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES, Response
 from rtpitch.notes.rule import judge_plainly
 from rtpitch.notes.tracks import FORGOTTEN_HOPS, GAP_HOPS, TRACK, join, open_track
@@ -43,6 +44,7 @@ class NoteStage(NamedTuple):
     bounds: Records  # one a position, or one for all if there are none
     response: Records
     counts: Records
+    reference: Records
 
 
 def make_note_stage(bounds: Sequence[Bounds] = ()) -> NoteStage:
@@ -53,6 +55,7 @@ def make_note_stage(bounds: Sequence[Bounds] = ()) -> NoteStage:
         bounds=np.array([tuple(each) for each in bounds or [Bounds()]], _BOUNDS),
         response=np.array([tuple(RESPONSES[DEFAULT_RESPONSE])], _RESPONSE),
         counts=np.zeros(1, _COUNTS),
+        reference=np.zeros(1, REFERENCE),
     )
     reset_note_stage(stage)
     return stage
@@ -60,7 +63,7 @@ def make_note_stage(bounds: Sequence[Bounds] = ()) -> NoteStage:
 
 def reset_note_stage(stage: NoteStage) -> None:
     stage.tracks["idle"], stage.tracks["sounding"] = FORGOTTEN_HOPS, False
-    stage.counts[0] = 0
+    stage.counts[0] = stage.reference[0] = 0
 
 
 @kernel
@@ -89,6 +92,7 @@ def decide_notes(stage: NoteStage, count: int) -> int:
             _start(stage, seen, age)
         seen.id = track.id
     _list_notes(stage)
+    follow_reference(stage.reference[0], stage.notes[: counts.notes])
     counts.hops += 1
     return len(observations)
 

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 from rtpitch.common.errors import RtpitchError, describe_range, require_number, require_whole
 from rtpitch.common.matching import known_name
 
+AUTO = "auto"
+
 SomeGroup = TypeVar("SomeGroup", bound="Group")
 _tables: dict[type, dict[str, "Parameter"]] = {}  # every live change asks for them
 
@@ -15,7 +17,7 @@ class Control(NamedTuple):
     """How the page and the terminal offer a parameter."""
 
     title: str
-    keys: str  # on the terminal: up, then down
+    keys: str  # on the terminal: up, then down, then auto
     step: float = 1
     slider: bool = False
     unit: str = ""  # where it is shorter than the parameter's
@@ -28,6 +30,7 @@ class Parameter:
     help: str
     unit: str = ""
     range: tuple[float, float] | None = None
+    auto: bool = False  # in place of a number, it may be "auto"
     choices: Collection[str] = ()
     live: bool = False  # it may change while running
     control: Control | None = None
@@ -44,10 +47,12 @@ class Parameter:
             return None
         if self.tidy:
             return self.tidy(value)
+        if self.auto and isinstance(value, str) and value.strip().lower() == AUTO:
+            return AUTO
         if self.range and self.kind in (int, int | None):
             return require_whole(called or self.name, value, *self.range, self.unit)
         if self.range:
-            return require_number(called or self.name, value, *self.range, self.unit)
+            return require_number(called or self.name, value, *self.range, self._unit_or_auto)
         if self.choices:
             kind = self.name.replace("_", " ").replace("midi", "MIDI")
             return known_name(kind, value, self.choices)
@@ -57,7 +62,13 @@ class Parameter:
 
     @property
     def allowed(self) -> str:
-        return describe_range(*self.range, self.unit) if self.range else ", ".join(self.choices)
+        if self.range:
+            return describe_range(*self.range, self._unit_or_auto)
+        return ", ".join(self.choices)
+
+    @property
+    def _unit_or_auto(self) -> str:
+        return self.unit + f", or {AUTO}" * self.auto
 
 
 def parameter(flag: str, default: Any, help: str, **details: Any) -> Any:

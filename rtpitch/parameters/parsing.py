@@ -1,11 +1,13 @@
 """Read the flags whose values are more than a word or a number."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from rtpitch.common.errors import RtpitchError
 from rtpitch.common.textfile import at_line, excerpt, parse_number
 from rtpitch.tuning import parse_key
+from rtpitch.tuning.names import parse_note
 
 
 def parse_channels(text: str) -> tuple[int, ...]:
@@ -58,3 +60,21 @@ def checked_snap(snap: object) -> str:
         raise RtpitchError(f"snap is {snap!r}; use semitones, or a key such as D-minor")
     parse_key(snap)
     return snap
+
+
+def parse_number_or_word(text: str | float) -> float | str:
+    with suppress(ValueError):
+        return float(str(text).replace(",", ".").replace("\u2212", "-"))
+    return text
+
+
+def checked_pitch(pitch: object) -> object:
+    """The range depends on the method, and a note's Hz on A4, so `configure` settles both."""
+    if isinstance(pitch, str):
+        try:
+            parse_note(pitch)
+        except RtpitchError:
+            raise RtpitchError(
+                f"the pitch is {excerpt(pitch)}; use Hz, or a note such as E2 or F#5"
+            ) from None
+    return pitch

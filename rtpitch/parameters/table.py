@@ -8,13 +8,13 @@ from rtpitch.common.profiles import PROFILES
 from rtpitch.methods import DEFAULT_METHOD, METHODS
 from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.parameters import parsing
+from rtpitch.parameters.parameter import AUTO as AUTO
 from rtpitch.parameters.parameter import Control, Group, parameter, parameters_of
 from rtpitch.presets import BUILT_IN
-from rtpitch.strings.sets import MAX_CAPO, STRING_SETS
+from rtpitch.strings.sets import MAX_CAPO, MAX_STRINGS, STRING_SETS
 from rtpitch.tuning import A4_RANGE_HZ, INSTRUMENTS, NAME_STYLES, ROOTS, TEMPERAMENTS, Tuning
 from rtpitch.tuning.names import parse_root
 
-AUTO = "auto"
 DEFAULT_PORT = 8440
 _PITCHES = limits.MIN_F0_HZ, limits.MAX_F0_HZ
 
@@ -58,13 +58,16 @@ class ListeningSettings(Group):
     polyphony: int | None = parameter(
         "--polyphony N", None, "Exactly this many pitches; else the number is detected.",
         range=(1, limits.MAX_SOURCES))
-    fmin: float | None = parameter(
-        "--fmin HZ", None, "The lowest pitch.", unit="Hz", range=_PITCHES)
-    fmax: float | None = parameter(
-        "--fmax HZ", None, "The highest pitch.", unit="Hz", range=_PITCHES)
-    gate_db: float = parameter(
+    fmin: float | str | None = parameter(
+        "--fmin HZ|NOTE", None, "The lowest pitch, or a note such as E2.", unit="Hz",
+        range=_PITCHES, parse=parsing.parse_number_or_word, tidy=parsing.checked_pitch)
+    fmax: float | str | None = parameter(
+        "--fmax HZ|NOTE", None, "The highest pitch, or a note.", unit="Hz",
+        range=_PITCHES, parse=parsing.parse_number_or_word, tidy=parsing.checked_pitch)
+    gate_db: float | str = parameter(
         "--gate DBFS", limits.DEFAULT_GATE_DB, "Quieter input has no notes.", unit="dBFS",
-        range=(-120, 0), control=Control("Gate", "][", 5, slider=True, unit="dB"))
+        range=(-120, 0), auto=True, parse=parsing.parse_number_or_word,
+        control=Control("Gate", "][g", 5, slider=True, unit="dB"))
     sensitivity: float = parameter(
         "--sensitivity 0..1", limits.DEFAULT_SENSITIVITY, "From only sure notes to doubtful ones.",
         range=(0, 1), control=Control("Sensitivity", ".,", 0.05, slider=True))
@@ -73,9 +76,9 @@ class ListeningSettings(Group):
 @dataclass(frozen=True, kw_only=True)
 class TuningSettings(Group):
     TITLE = "Tuning"
-    a4_hz: float = parameter(
+    a4_hz: float | str = parameter(
         "--a4 HZ", Tuning.a4_hz, "The pitch of A4.", unit="Hz", range=A4_RANGE_HZ,
-        control=Control("A4", "+-"))
+        auto=True, parse=parsing.parse_number_or_word, control=Control("A4", "+-a"))
     temperament: str | None = parameter(
         "--temperament NAME", None, "Where the notes lie; else equal, or the scale.",
         choices=TEMPERAMENTS, control=Control("Temperament", "tT"))
@@ -166,6 +169,8 @@ class TunerSettings(Group):
         choices=STRING_SETS, tidy=lambda notes: notes, control=Control("Strings", "sS"))
     capo: int = parameter(
         "--capo FRET", 0, "The capo's fret.", range=(0, MAX_CAPO), control=Control("Capo", "cC"))
+    locked_string: int = parameter(
+        "", 0, "", range=(0, MAX_STRINGS), control=Control("Locked string", "kK"))
 
 
 @dataclass(frozen=True, kw_only=True)

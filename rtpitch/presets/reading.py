@@ -15,6 +15,7 @@ from rtpitch.common.profiles import PROFILES
 from rtpitch.common.textfile import at_line, excerpt, parse_number, read_text
 from rtpitch.positions import Position, pitch_range
 from rtpitch.presets.preset import BUILT_IN, FORMAT, POSITION_DEFAULTS, Preset
+from rtpitch.tuning.names import pitch_limit, split_note
 
 MAX_PRESET_BYTES = 64 * 2**10
 _MAX_LINE_LENGTH = 3000  # Python cannot print a number that is much longer
@@ -95,8 +96,7 @@ class _PresetFile:
         position = Position(0)
         for key, value in settings.items():  # one at a time, to know the line at fault
             with at_line(self._path, self._line_of(key, start)):
-                quoted_number = isinstance(value, str) and key not in ("name", "profile")
-                change: Any = {key: parse_number(value) if quoted_number else value}
+                change: Any = {key: _unquoted(key, value)}
                 position = dataclasses.replace(position, **change)
         if position.profile:  # with one end given, the other is the profile's
             with at_line(self._path, self._line_of("profile", start)):
@@ -119,3 +119,11 @@ class _PresetFile:
         pattern = re.compile(rf"""[\s\["']*{re.escape(key)}[\s"']*[=\].]""", re.IGNORECASE)
         lines = range(start, len(self._lines))
         return next((n + 1 for n in lines if pattern.match(self._lines[n])), None)
+
+
+def _unquoted(key: str, value: object) -> object:
+    if not isinstance(value, str) or key in ("name", "profile"):
+        return value
+    if key in ("fmin", "fmax") and split_note(value):
+        return pitch_limit(value, -1 if key == "fmin" else 1)
+    return parse_number(value)

@@ -23,5 +23,5 @@ def preset_toml(preset: Preset) -> str:
 
 def save_preset(preset: Preset, path: str | Path) -> None:
     """Write a preset, whole or not at all."""
-    with replacing(Path(path)) as scratch:
+    with replacing(Path(path), "preset") as scratch:
         scratch.write_text(preset_toml(preset), encoding="utf-8")

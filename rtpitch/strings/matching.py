@@ -33,10 +33,10 @@ _SHIFTS = np.rint(stretch_cents(_STIFFNESSES[:, None])).astype(int)
 _STEPS = np.arange(len(_OFFSETS_CENTS) + _SHIFTS.max())
 _GRID_CENTS = cents_of_ratio(PARTIALS[:, None]) + _OFFSETS_CENTS[0] + _STEPS
 
-_REACH_CENTS = 5.0
-_REACH_IN_PULLS = 6.0
+_REACH_CENTS = 3.5
+_REACH_IN_PULLS = 4.0
 _REACH_IN_RESOLUTIONS = 0.6
-_FULL_HEIGHT_DB = 20.0
+_FULL_HEIGHT_DB = 14.0
 _ROUNDS = 3
 _RIVAL_CENTS = 5.0
 _MIN_SCORE = 0.4

@@ -13,7 +13,7 @@ PARTIALS = np.arange(1, 25)
 CENTS_PER_UNIT = 1200 / np.log(2)  # turns a small relative change into cents
 
 _PULL_CENTS = 4.0
-_BODY_HZ = 220.0
+_BODY_HZ = 160.0
 _EXCESS_DB = 6.0, 18.0
 _COMPANION_CENTS = 8.0
 _COMPANION_SHARE = 0.3

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from rtpitch.common import limits
 from rtpitch.common.errors import require_number
-from rtpitch.common.units import cents_of_ratio
+from rtpitch.common.units import cents_of_ratio, ratio_of_cents
+from rtpitch.strings.assigning import LOCKED_CENTS, assign, is_strum
 from rtpitch.strings.matching import match_strings
 from rtpitch.strings.measuring import measure
-from rtpitch.strings.partials import Match
 from rtpitch.strings.peaks import find_peaks
+from rtpitch.strings.sounding import sounding_pitches
 
 _LONGEST_SECONDS = 2.0
 _SHORTEST_SECONDS = 0.3
@@ -25,8 +26,6 @@ _STRUM_RISE = 3.0  # in power, over the loudest remembered step
 _QUIET_POWER = 1e-8
 _UNISON_CENTS = 50
 
-State = Literal["silent", "uncertain", "measured"]
-
 
 class StringReading(NamedTuple):
     """One string. Only a measured one has a pitch."""
@@ -34,17 +33,23 @@ class StringReading(NamedTuple):
     target_hz: float
     f0_hz: float | None = None
     cents: float | None = None
-    state: State = "silent"
+    state: Literal["silent", "uncertain", "measured"] = "silent"
+    rival: int | None = None
+    """Another string that this sound could as well be."""
 
 
 class StringTuner:
-    """Reads strings that sound together, each within a semitone of its target."""
+    """Reads strings that sound together or alone.
+
+    `targets_hz` may be moved. With `locked`, whatever sounds is taken for the string of that index.
+    """
 
     def __init__(self, targets_hz: Sequence[float], sample_rate: int) -> None:
         self.targets_hz = tuple(require_number("a string", hz, 20, 2500, "Hz") for hz in targets_hz)
         self._rate = require_number(
             "the sample rate", sample_rate, limits.MIN_SAMPLE_RATE, limits.MAX_SAMPLE_RATE, "Hz"
         )
+        self.locked: int | None = None
         self._ring = np.zeros((self._samples(_LONGEST_SECONDS), 2), np.float32)
         self._step = self._samples(_STEP_SECONDS)
         self.reset()
@@ -92,25 +97,27 @@ class StringTuner:
         if audio[-self._samples(_REFRESH_SECONDS) :].var(axis=0).max() < _QUIET_POWER:
             return [StringReading(hz) for hz in self.targets_hz]
         peaks = find_peaks(audio, self._rate)
-        matches = match_strings(peaks, self.targets_hz)
-        readings = []
-        for target_hz, match in zip(self.targets_hz, matches, strict=True):
+        targets, reach = self.targets_hz, ratio_of_cents(LOCKED_CENTS)
+        pitches = sounding_pitches(peaks, min(targets) / reach, max(targets) * reach, len(targets))
+        claims = assign(pitches, targets, self.locked)
+        matches = match_strings(peaks, [claim.centre_hz for claim in claims])
+        readings = [StringReading(hz) for hz in targets]
+        for (centre_hz, strings), match in zip(claims, matches, strict=True):
             others = [other for other in matches if other is not None and other is not match]
-            if match is None:
-                hidden = self._may_be_hidden(target_hz, others)
-                readings.append(StringReading(target_hz, state="uncertain" if hidden else "silent"))
-            elif self._has_twin(target_hz) or (f0_hz := measure(peaks, match, others)) is None:
-                readings.append(StringReading(target_hz, state="uncertain"))
-            else:
-                cents = float(cents_of_ratio(f0_hz / target_hz))
-                readings.append(StringReading(target_hz, f0_hz, cents, "measured"))
+            f0_hz = measure(peaks, match, others) if match and strings else None
+            # Another string may sound this note: as its own, or in a strum as a partial.
+            partials = slice(None if is_strum(len(pitches), len(targets)) else 1)
+            is_hidden = any(_unisons(centre_hz, other.partials_hz[partials]) for other in others)
+            for string in strings:
+                if f0_hz and (self.locked is not None or not self._has_twin(targets[string])):
+                    cents = float(cents_of_ratio(f0_hz / targets[string]))
+                    rival = next((other for other in strings if other != string), None)
+                    readings[string] = StringReading(
+                        targets[string], f0_hz, cents, "measured", rival
+                    )
+                elif match or is_hidden:
+                    readings[string] = StringReading(targets[string], state="uncertain")
         return readings
-
-    def _may_be_hidden(self, target_hz: float, sounding: Sequence[Match]) -> bool:
-        """Whether another string sounds this note: as its own, or in a strum as a partial."""
-        strummed = 2 * len(sounding) > len(self.targets_hz)
-        partials = slice(None if strummed else 1)
-        return any(_unisons(target_hz, other.partials_hz[partials]) for other in sounding)
 
     def _has_twin(self, target_hz: float) -> bool:
         """Whether another string has the same note, so that nothing says which is which."""

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from rtpitch.common.errors import RtpitchError
-from rtpitch.common.textfile import parse_number, read_text
+from rtpitch.common.textfile import excerpt, is_unicode, parse_number, read_text
 from rtpitch.dsp.jit import Floats
 from rtpitch.files.read.audio import AUDIO_SUFFIXES, read_audio
 
@@ -98,7 +98,7 @@ def _instrument_of(file: Path) -> str:
 
 
 def _read_index(path: Path) -> _Index:
-    text = read_text(path, what="index of notes", max_bytes=_MAX_INDEX_BYTES)
+    text = read_text(path, what="index of notes", max_bytes=_MAX_INDEX_BYTES, exact=True)
     heading = next((line for line in text.splitlines() if "path" in line.lower()), "")
     rows = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=heading.count))
     index: _Index = {}
@@ -112,6 +112,7 @@ def _read_index(path: Path) -> _Index:
                 raise ValueError(f"there are more than the heading's {len(columns)} values")
             elif (entry := dict(zip(columns, cells, strict=False))).get("path"):
                 file = path.parent / entry["path"].replace("\\", "/")
+                _check_code_page(entry["path"], file, path)
                 name = f"{path.parent.name}/{entry.get('instrument') or file.parent.name}"
                 index[_key(file)] = name, _pitch(entry.get("measured_hz", ""))
     except (csv.Error, ValueError) as error:
@@ -119,6 +120,17 @@ def _read_index(path: Path) -> _Index:
     if "path" not in columns:
         raise RtpitchError(f"{path} has no heading; start it with path,instrument,measured_hz")
     return index
+
+
+def _check_code_page(name: str, file: Path, index: Path) -> None:
+    """Central European letters pass for Western ones, but then name no file."""
+    spellings = (Path(unicodedata.normalize(form, str(file))) for form in ("NFC", "NFD"))
+    if name.isascii() or any(spelling.exists() for spelling in spellings):
+        return
+    if not is_unicode(index):
+        raise ValueError(
+            f"there is no file {excerpt(name)}; if it is garbled, save the index as UTF-8"
+        )
 
 
 def _pitch(cell: str) -> float | None:

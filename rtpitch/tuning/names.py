@@ -2,9 +2,11 @@
 
 import re
 
+from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError
 from rtpitch.common.matching import simplified
 from rtpitch.common.textfile import excerpt
+from rtpitch.common.units import A4_HZ, hz_of_key
 
 ROOTS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 NAME_STYLES = {
@@ -61,6 +63,24 @@ def parse_note(text: str) -> int:
     if spelled is None or not re.fullmatch(r"-1|[0-9]", spelled[1]):
         raise RtpitchError(f"{excerpt(text)} is not a note; write one like E2, F#3 or Bb3")
     return spelled[0] + 12 * (int(spelled[1]) + 1)
+
+
+def pitch_limit(
+    pitch: float | str | None,
+    side: int,
+    a4_hz: float = A4_HZ,
+    bounds: tuple[float, float] = (limits.MIN_F0_HZ, limits.MAX_F0_HZ),
+) -> float | None:
+    """Return the low (`side` -1) or high (1) end of a range in Hz.
+
+    A note reaches half a semitone outwards, or it would be cut off whenever it is a little out.
+    """
+    if not isinstance(pitch, str):
+        return pitch
+    key = parse_note(pitch)
+    if not bounds[0] <= hz_of_key(key) <= bounds[1]:
+        return round(hz_of_key(key), 1)  # for the check of the range to refuse
+    return min(max(round(hz_of_key(key + side / 2, a4_hz), 1), bounds[0]), bounds[1])
 
 
 def parse_root(text: object) -> int:

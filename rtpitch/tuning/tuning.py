@@ -1,13 +1,14 @@
 """The tuning that the displays, the CSV and MIDI snapping share."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rtpitch.common.errors import RtpitchError, require_number
 from rtpitch.common.matching import known_name
 from rtpitch.common.units import A4_HZ, A4_KEY, cents_of_ratio, hz_of_key, key_of_hz
+from rtpitch.frames import Frame
 from rtpitch.tuning.keys import parse_key
 from rtpitch.tuning.names import INSTRUMENTS, NAME_STYLES, ROOTS, note_name, parse_root
 from rtpitch.tuning.scale import Keyboard, KeyMap, Scale
@@ -39,6 +40,7 @@ class Tuning:
     names: str = "sharps"
     instrument: str = "concert"
     scale: Scale | None = None
+    follows: bool = False  # A4 is whatever the player is tuned to
 
     def __post_init__(self) -> None:
         if not isinstance(self.scale, Scale | None):
@@ -51,6 +53,10 @@ class Tuning:
             ("instrument", known_name("instrument", self.instrument, INSTRUMENTS)),
         ):
             object.__setattr__(self, field, value)
+
+    def at(self, frame: Frame) -> "Tuning":
+        """Return the tuning that holds in a frame."""
+        return _moved(self, frame.a4_hz) if self.follows and frame.a4_hz != self.a4_hz else self
 
     def read(self, f0_hz: float) -> Reading:
         """Return the note nearest a pitch, and the pitch's distance from it."""
@@ -115,3 +121,8 @@ class Tuning:
         held = A4_KEY if size == 12 and abs(scale.period - 1200) < 25 else root_key
         key_map = KeyMap(tuple(range(size)), size, root_key, held, self._equal_hz(held))
         return Keyboard(scale, key_map)
+
+
+@lru_cache(maxsize=8)
+def _moved(tuning: Tuning, a4_hz: float) -> Tuning:
+    return replace(tuning, a4_hz=a4_hz)

@@ -99,3 +99,26 @@ def test_notes_never_share_a_row_or_move_while_they_sound(positions, chords):
         assert all(rows[hz] == row for hz, row in before.items() if hz in rows)
         assert len(rows) == len(ids)
         before = rows
+
+
+def test_the_large_note_rests_while_a_chord_is_strummed():
+    board, shown = NoteBoard(), []
+    for strum in range(8):
+        chord = [
+            listed(10 * strum + n, f0, level_db=-20 + 6 * ((n + strum) % 4 == 0))
+            for n, f0 in enumerate((110, 165, 220, 277))
+        ]
+        for strings in range(1, 5):
+            play(board, HOP_SECONDS, *chord[:strings])
+        play(board, 0.2, *chord)
+        shown.append(round(board.lead.f0_hz))
+        play(board, 0.03)
+    assert len(set(shown[1:])) == 1
+
+
+def test_the_large_note_follows_a_melody_at_once():
+    board = NoteBoard()
+    for n, f0 in enumerate((220, 247, 262, 247)):
+        play(board, HOP_SECONDS, listed(n, f0))
+        assert round(board.lead.f0_hz) == f0
+        play(board, 0.1, listed(n, f0))

@@ -2,6 +2,7 @@
 
 import re
 import threading
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from rtpitch import Position
 from rtpitch.parameters.table import PARAMETERS
 from rtpitch.tuning import Scale
 from tests.display.rig import Stage, command_serving, duet, free_port, serving, strum, wait_for
+from tests.support import pan, tone
 
 # Where each position's colour is on a canvas, as the mean share of its width and height.
 CENTRES = """canvas => {
@@ -215,3 +217,83 @@ def test_colours_follow_the_system_until_one_is_chosen(page):
         page.get_by_label("Colours").select_option("dark")
         page.reload()
         expect(body).to_have_css("background-color", re.compile(r"rgb\(\d\d,"))
+
+
+def test_the_needle_is_never_behind_its_number(page):
+    stage = Stage(duet())
+    with serving(stage) as address:
+        watch(page, address, stage)
+        page.evaluate("""() => {
+          window.lags = [];
+          const needle = document.querySelector("#needle");
+          new MutationObserver(() => {
+            const drawn = parseFloat(getComputedStyle(needle).rotate);
+            lags.push(Math.abs(drawn - parseFloat(needle.style.rotate)));
+          }).observe(needle, { attributes: true });
+        }""")
+        for _ in range(9):
+            page.keyboard.press("+")
+        reads(page.locator("#lead .state"), "flat")
+        assert max(page.evaluate("lags")) < 0.01
+
+
+def test_a_singer_on_a_phone_sees_the_trace_and_no_stereo_field(page):
+    stage = Stage(duet(), ())
+    with serving(stage) as address:
+        watch(page, address, stage)
+        expect(page.locator("#stereo")).to_be_visible()
+        stage.status = {"peaks_db": (-12.0,)}
+        expect(page.locator("#stereo")).to_be_hidden()
+        for width, height in (320, 640), (390, 664), (844, 390):
+            page.set_viewport_size({"width": width, "height": height})
+            expect(page.locator("#trace")).to_be_in_viewport(ratio=1)
+            trace, footer = (page.locator(part).bounding_box() for part in ("#trace", "footer"))
+            assert 60 < trace["height"] < footer["y"] - trace["y"]
+
+
+def test_names_in_the_stereo_field_cover_nothing_at_its_edge(page):
+    page.add_init_script("""
+      const { clearRect, fillText } = CanvasRenderingContext2D.prototype;
+      Object.assign(CanvasRenderingContext2D.prototype, {
+        clearRect(...box) { this.canvas.words = []; clearRect.apply(this, box); },
+        fillText(text, x, y) {
+          const half = this.measureText(text).width / 2;
+          this.canvas.words.push([text, x - half, x + half, y, parseFloat(this.font)]);
+          fillText.call(this, text, x, y);
+        },
+      });""")
+    chord = sum(tone(f0, 3, seed=n) for n, f0 in enumerate((196, 247, 293, 370)))
+    stage = Stage(pan(chord, 0), (Position(0), Position(90)))
+    with serving(stage) as address:
+        watch(page, address, stage)
+        reads(row(page, "F#4"), "F#4")
+        words = page.locator("#field").evaluate("canvas => canvas.words")
+    assert {"L", "G3", "B3", "D4", "F#4"} <= {word[0] for word in words}
+    for (_, left, right, y, size), other in combinations(words, 2):
+        assert right <= other[1] or other[2] <= left or abs(y - other[3]) >= size
+
+
+def test_a_string_between_two_is_said_to_be_either_until_one_is_locked(page):
+    stage = Stage(strum([-200], [59]), (), until=0)
+    with serving(stage, view="strings") as address:
+        watch(page, address, stage)
+        reads(page.locator("#banner"), r"A3 could be string [23] \(tune (up|down)\) or")
+        page.get_by_label("Lock").select_option(label="string 2")
+        wait_for(lambda: stage.settings.locked_string == 2)
+        stage.until = 2.75
+        reads(page.locator("#banner"), "tune string 2 up 2.0 semitones")
+        reads(row(page, "string 3", "strings"), "silent")
+
+
+def test_a4_and_the_gate_can_be_left_to_follow(page):
+    stage = Stage(pan(tone(430, 3), 45), ())
+    with serving(stage) as address:
+        watch(page, address, stage)
+        page.keyboard.press("s")
+        page.get_by_label("Automatic A4").check()
+        page.get_by_label("Automatic Gate").check()
+        reads(page.locator("#tuning"), r"A4 4(29\.\d|30(\.\d)?) Hz \(auto\)")
+        reads(page.locator("#lead .state"), "in tune")
+        wait_for(lambda: stage.engine.gate_db == "auto")
+        page.get_by_label("Automatic A4").uncheck()
+        wait_for(lambda: stage.settings.a4_hz == pytest.approx(430, abs=0.5))

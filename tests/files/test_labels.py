@@ -16,6 +16,8 @@ TWO = [Label(0.5, 1.25, 220.0), Label(1.0, 2.0, 440.0)]
         "onset,offset,hz\n1,2,440\n0.5,1.25,220",
         "string,Hz,Offset,ONSET\r\nA,220,1.25,.5\r\n,440,2,1\r\n",
         "onset,offset,midi\n0.5,1.25,57\n1,2,69\n",
+        "start,end,note\n0.5,1.25,A3\n1,2,a4\n",
+        "0.500000\t1.250000\tA3\n\\\t200.000000\t240.000000\n1.000000\t2.000000\tA4\n",
         "onset,offset,key,hz\n0.5,1.25,0,220\n1,2,0,440\n",
         "Start (ms)\tDuration (s)\tkey\n500\t0.75\t57\n1000\t1\t69\n",
         "sep=;\nOnset and offset of take 1\n;;\nonset;offset;hz;\n0,5;1,25;220;\n;;\n1;2;440;\n",

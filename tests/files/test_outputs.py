@@ -11,12 +11,13 @@ from matplotlib.image import imread
 from rtpitch import Engine, Frame, Note, Position, Source
 from rtpitch.files.feeding import feed
 from rtpitch.files.write import FORMATS, make_writer
+from rtpitch.files.write.fonts import fonts_for
 from rtpitch.files.write.overview import MAX_COLUMNS, ROWS_HZ, Spectrogram
 from rtpitch.files.write.protocol import Take
 from rtpitch.midi.encoder import MidiEncoder
 from rtpitch.tuning import Tuning
 from tests.midi.playing import frames, glide, line
-from tests.support import RATE, cents, pan, tone
+from tests.support import RATE, cents, need, pan, tone
 
 POSITIONS = Position(30, name="viola"), Position(60)
 FRAMES = [
@@ -146,8 +147,18 @@ def test_the_picture_rings_each_start_from_one_end_of_the_keyboard_to_the_other(
     (axes,) = writer.figure().axes
     assert np.allclose(axes.collections[0].get_offsets(), [[0, 21], [0.3, 108]])
     assert {"C1", "C8"} <= {label.get_text() for label in axes.get_yticklabels()}
+    assert {"A#0", "F#4"} <= {label.get_text() for label in axes.get_yticklabels(minor=True)}
     (low, high), (*_, bottom, top) = axes.get_ylim(), axes.images[0].get_extent()
     assert bottom < low < 21 and 108 < high < top
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_the_picture_draws_other_scripts_or_spells_them_out():
+    need(not fonts_for("曲")[1], "a font for Japanese")
+    writer = make_writer("png", io.BytesIO(), Take("練習曲 песня \U00013000.wav", RATE))
+    writer.finish()
+    title = writer.figure().axes[0].get_title("left")
+    assert title.startswith("練習曲 песня ") and title.endswith(("<U+13000>.wav", "\U00013000.wav"))
 
 
 @pytest.mark.parametrize("form", FORMATS)

@@ -1,5 +1,7 @@
 """Finding devices and ports. ALSA, Core MIDI and Windows cannot run here, and are stood in for."""
 
+import os
+import socket
 import sys
 from types import SimpleNamespace
 
@@ -12,7 +14,15 @@ from rtpitch import Frame, Note, RtpitchError
 from rtpitch.common.matching import pick_name
 from rtpitch.config import configure
 from rtpitch.live.hub import midi_out
-from rtpitch.live.system.devices import Device, find_input, find_output
+from rtpitch.live.hub.osc_out import OscOut
+from rtpitch.live.system.devices import (
+    Device,
+    channels_to_open,
+    choose_channels,
+    find_input,
+    find_output,
+    list_devices,
+)
 from rtpitch.midi.performer import Encoding
 from rtpitch.midi.ports import MidiPort
 from rtpitch.parameters.parsing import parse_address, parse_move
@@ -138,3 +148,102 @@ def test_any_text_is_read_or_refused(text):
             assert read() in is_sound
         except RtpitchError as error:
             assert "\n" not in str(error)
+
+
+def listed_by(monkeypatch, apis, *devices):
+    """Devices are (name, API, inputs, outputs). Each API's first input and output are its own."""
+
+    def first(api, side):
+        return next((n for n, d in enumerate(devices) if d[1] == api and d[side]), -1)
+
+    fields = "name", "hostapi", "max_input_channels", "max_output_channels"
+    library = SimpleNamespace(
+        default=SimpleNamespace(device=(first(0, 2), first(0, 3))),
+        query_hostapis=lambda: [
+            {"name": api, "default_input_device": first(n, 2), "default_output_device": first(n, 3)}
+            for n, api in enumerate(apis)
+        ],
+        query_devices=lambda: [
+            dict(zip(fields, device, strict=True))
+            | {"index": n, "default_samplerate": 48e3, "default_low_input_latency": 1 / (1 + n)}
+            for n, device in enumerate(devices)
+        ],
+    )
+    monkeypatch.setitem(sys.modules, "sounddevice", library)
+    return list_devices()
+
+
+def test_on_windows_an_interface_is_one_device_by_wasapi_with_its_own_output(monkeypatch):
+    monkeypatch.delenv("SD_ENABLE_ASIO", raising=False)
+    line = "Analogue 1 + 2 (Focusrite USB Audio)"
+    devices = listed_by(
+        monkeypatch,
+        ["MME", "Windows WASAPI", "ASIO", "Windows WDM-KS"],
+        (line[:31], 0, 2, 0),
+        ("Speakers (Realtek(R) Audio)", 1, 0, 2),
+        (line, 1, 4, 0),
+        ("Speakers (Focusrite USB Audio)", 1, 0, 2),
+        ("Focusrite USB ASIO", 2, 2, 2),
+        (line, 3, 2, 0),
+    )
+    names = None, "focusrite", line[:31], "focusrite asio", "0"
+    assert [find_input(name, devices).number for name in names] == [2, 2, 2, 4, 0]
+    assert find_output(None, devices, devices[2]).number == 3
+    assert channels_to_open((1,), devices[2]) == 4
+    assert os.environ["SD_ENABLE_ASIO"]
+
+
+def test_only_pulseaudio_is_refused_its_third_channel(monkeypatch):
+    cards = ("UMC404 (hw:1,0)", 0, 4, 4), ("pulse", 0, 32, 32), ("default", 0, 32, 32)
+    card, _, default = listed_by(monkeypatch, ["ALSA"], *cards)
+    assert choose_channels((3, 4), card) == (3, 4) and channels_to_open((1,), default) == 2
+    with pytest.raises(RtpitchError, match="channels 1 and 2 in place of 4"):
+        choose_channels((3, 4), default)
+
+
+@pytest.mark.parametrize(
+    ("api", "before", "after"),
+    [
+        ("WINDOWS_MM", "Moog 2", "Moog 1"),
+        ("LINUX_ALSA", "Moog:Moog MIDI 1 24:0", "Moog:Moog MIDI 1 28:0"),
+    ],
+)
+def test_a_port_is_known_again_under_another_number(monkeypatch, api, before, after):
+    ports, clock = {api: [before]}, iter(range(0, 999, 2))
+    sent = fake_rtmidi(monkeypatch, ports)
+    monkeypatch.setattr(midi_out, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    out = midi_out.MidiOut(Settings(midi_port=before), Encoding(MidiSettings(), Tuning(), ()))
+    out.play(Frame(0.0, notes=(Note(1, 440.0, 440.0, 0.0),)))
+    ports[api] = ["Moog 2 Drums 0", after]
+    for _ in range(2):
+        out.watch()
+    out.play(Frame(0.015))
+    assert out.name in (before, after) and notes_of(sent)[0].end is not None
+
+
+def test_a_port_may_be_named_by_some_of_its_words(monkeypatch):
+    fake_rtmidi(monkeypatch, {"WINDOWS_MM": ["minilogue 1 MIDI OUT 1", "minilogue 1 SOUND 2"]})
+    assert MidiPort("minilogue sound").name == "minilogue 1 SOUND 2"
+
+
+@pytest.mark.parametrize("start", range(330, 348, 3))
+def test_on_a_cable_the_repeated_setup_delays_no_note(monkeypatch, start):
+    sent = fake_rtmidi(monkeypatch, {"MACOSX_CORE": []})
+    out = midi_out.MidiOut(Settings(), Encoding(MidiSettings(rate_limit=True), Tuning(), ()))
+    sent.clear()
+    for number in range(start):
+        out.play(Frame(number * 0.015))
+    out.play(Frame(start * 0.015, notes=(Note(1, 446.0, 446.0, 0.0),)))
+    assert [note.pitches[-1][1] for note in notes_of(sent)] == [pytest.approx(69.234, abs=0.01)]
+
+
+def test_osc_reaches_a_broadcast_address_and_says_when_it_cannot():
+    with socket.socket(type=socket.SOCK_DGRAM) as ear:
+        ear.bind(("127.255.255.255", 0))  # the loopback's own
+        ear.settimeout(30)
+        out = OscOut(*ear.getsockname())
+        out.play(Frame(0.0))
+        assert b"/rtpitch/frame" in ear.recv(2**16) and not out.trouble
+    out._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 0)
+    out.play(Frame(0.0))
+    assert "OSC cannot be sent" in out.trouble

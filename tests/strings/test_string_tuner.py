@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soundfile
 
 from rtpitch import RtpitchError
 from rtpitch.strings.sets import parse_strings
@@ -133,3 +134,56 @@ def test_channels_in_opposite_phase_do_not_cancel():
 def test_an_impossible_target_is_refused():
     with pytest.raises(RtpitchError, match="20 to 2500 Hz"):
         StringTuner([0], RATE)
+
+
+def heard(readings):
+    return {
+        n: round(r.cents) if r.cents else r.state
+        for n, r in enumerate(readings)
+        if r.state != "silent"
+    }
+
+
+@pytest.mark.parametrize(("string", "cents"), [(0, -200), (0, -500), (5, 300), (1, -45)])
+def test_a_string_that_is_far_out_reads_true_and_alone(string, cents):
+    assert heard(read(strum([targets()[string]], [cents]), targets())) == {string: cents}
+
+
+def test_a_pitch_between_two_strings_is_either_until_one_is_locked():
+    tuner, audio = StringTuner(targets(), RATE), strum([targets()[4]], [-170])
+    tuner.feed(audio)
+    assert heard(tuner.readings()) == {3: 230, 4: -170}
+    assert [reading.rival for reading in tuner.readings()] == [None, None, None, 4, 3, None]
+    tuner.reset()
+    tuner.locked = 4
+    tuner.feed(strum([targets()[4]], [-410]))  # which would pass for the next string
+    assert heard(tuner.readings()) == {4: -410}
+
+
+def test_one_string_far_out_in_a_strum():
+    errors = [-170, 9, 27, -6, 16, -21]
+    readings = read(strum(targets(), errors), targets())
+    assert [reading.cents for reading in readings] == pytest.approx(errors, abs=1)
+
+
+@pytest.mark.parametrize("played", [(0, 1), (1, 2), (4, 5), (0, 3)])
+def test_two_strings_leave_the_others_silent(played):
+    audio = strum([targets()[n] for n in played], [-12, 14])
+    assert heard(read(audio, targets())) == dict(zip(played, (-12, 14), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("path", "cents", "strings"),
+    [
+        ("iowa/guitar/59_mf.flac", -200, {3, 4}),
+        ("iowa/guitar/40_mf.flac", -200, {0}),
+        ("plucked/guitar_archtop_microphone/45_vl2_rr1.flac", 0, {1}),
+    ],
+)
+def test_a_real_string_alone_shows_no_other(data, path, cents, strings):
+    audio, rate = soundfile.read(data / "notes" / path)
+    for seconds in 0.5, 1, 2:
+        readings = read(
+            audio[: round(seconds * rate)], targets(), round(rate * 2 ** (cents / 1200))
+        )
+        assert set(heard(readings)) == strings

@@ -57,6 +57,13 @@ def test_a_bad_index_names_the_cause(folder, index, message):
         find_notes([folder])
 
 
+@pytest.mark.parametrize(("name", "code_page"), [("гобой", "cp1251"), ("kočka", "cp1250")])
+def test_an_index_in_another_code_page_is_refused(folder, name, code_page):
+    (folder / "index.csv").write_bytes(f"path,measured_hz\n{name}.wav,220\n".encode(code_page))
+    with pytest.raises(RtpitchError, match=r"line 2: .* as UTF-8"):
+        find_notes([folder])
+
+
 @settings(derandomize=True, deadline=None, max_examples=200, database=None)
 @given(st.lists(st.sampled_from([INDEX, "path", "nan", *',;\t\n\r"\0/']) | st.text(max_size=4)))
 def test_any_index_is_read_or_refused_in_one_line(folder, pieces):

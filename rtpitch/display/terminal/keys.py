@@ -14,7 +14,10 @@ def press(character: str, controls: Controls) -> str:
     character = "+" if character == "=" else character
     for name, control in CONTROLS.items():
         if character in tuple(control.keys):
-            controls.nudge(name, control.step if character == control.keys[0] else -control.step)
+            if (place := control.keys.index(character)) == 2:
+                controls.switch_auto(name)
+            else:
+                controls.nudge(name, -control.step if place else control.step)
             return f"{_title(name)}: {_value(name, controls)}"
     return ""
 

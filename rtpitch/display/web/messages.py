@@ -29,7 +29,7 @@ def setup_message(controls: Controls) -> str:
         monitoring=controls.link.config.settings.monitor,
         ticks=ticks,
         zone=needle_at(IN_TUNE_CENTS),
-        keys=_trace_keys(controls.link.config.tuning),
+        keys=_trace_keys(controls.tuning),
     )
 
 
@@ -51,6 +51,7 @@ def state_message(snapshot: Snapshot, controls: Controls) -> str:
         tuning=snapshot.tuning,
         status=asdict(snapshot.status),
         controls=controls.values(),
+        numbers=controls.numbers(),
     )
 
 
@@ -82,7 +83,7 @@ def _parse(text: str | bytes) -> tuple[str, object]:
 def _control(name: str) -> dict[str, object]:
     entry, control = PARAMETERS[name], CONTROLS[name]
     about = {"name": name, "group": entry.group, "range": entry.range, "switch": entry.kind is bool}
-    return control._asdict() | about | {"unit": control.unit or entry.unit}
+    return control._asdict() | about | {"unit": control.unit or entry.unit, "auto": entry.auto}
 
 
 def _row(row: Row | None) -> dict[str, object] | None:

@@ -30,7 +30,7 @@ class Viewers:
     def publish(self, snapshot: Snapshot) -> None:
         if not self._news:
             return
-        setup_from = self._controls.choices(), self._controls.link.config.tuning
+        setup_from = self._controls.choices(), self._controls.tuning
         if setup_from != self._setup_from:
             self._setup_from, self._setup = setup_from, setup_message(self._controls)
         self._state = state_message(snapshot, self._controls)

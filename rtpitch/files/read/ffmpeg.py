@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import groupby
+from typing import Any
 
 import av
 import numpy as np
@@ -18,8 +19,11 @@ from rtpitch.files.read.decoding import (
     UnknownFormatError,
 )
 
+_PYAV = int(av.__version__.partition(".")[0])
 # A playlist must not lead FFmpeg to other files or to the network.
 _ONLY_THIS_STREAM = {"protocol_whitelist": "none"}
+# Before 19, PyAV failed on a tag that is not UTF-8 unless told otherwise. Since, it cannot be told.
+_ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if _PYAV < 19 else {}
 _STATE_THEIR_LENGTH = ("flac", "mov", "matroska")  # for others FFmpeg may be guessing
 _LENGTH_SLACK_SECONDS = 0.1
 _MAX_GAP_SECONDS = 10.0
@@ -30,7 +34,7 @@ def decode_ffmpeg(
 ) -> Decoded:
     """Open the first audio track of a binary file object."""
     try:
-        opened = av.open(stream, "r", options=_ONLY_THIS_STREAM, metadata_errors="ignore")
+        opened = av.open(stream, "r", options=_ONLY_THIS_STREAM, **_ANY_TAGS)
     except (av.FFmpegError, OSError) as error:
         raise UnknownFormatError from error
     container = stack.enter_context(opened)

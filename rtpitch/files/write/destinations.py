@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from rtpitch.common.atomic import check_replaceable
 from rtpitch.common.errors import RtpitchError, unknown_name
 from rtpitch.files.write import FORMATS
 
@@ -38,14 +39,16 @@ def plan(
 
 
 def protect(inputs: Iterable[str | Path], destinations: Iterable[Destination]) -> None:
-    """Refuse to write over an input, under any of its names."""
+    """Refuse to write over an input, under any of its names, or over anything but a result."""
     read = {_identity(sys.stdin if str(name) == STANDARD_STREAM else name) for name in inputs}
-    for path, *_ in destinations:
+    for path, form, _ in destinations:
         if (identity := _identity(path or sys.stdout)) and identity in read:
             raise RtpitchError(
                 f"{path or 'standard output'} is also an input, and will not be written over; "
                 "choose another name, as in -o pitches.csv"
             )
+        if path:
+            check_replaceable(path, form)
 
 
 def _spread(output: str, asked: str | None, names: list[str]) -> list[Destination]:

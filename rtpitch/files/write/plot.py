@@ -16,6 +16,7 @@ from rtpitch.common import limits
 from rtpitch.common.errors import printable
 from rtpitch.common.units import key_of_hz
 from rtpitch.files.read.decoding import Block
+from rtpitch.files.write.fonts import fonts_for, spelt_out
 from rtpitch.files.write.overview import FLOOR_DB, ROWS_HZ, Spectrogram, Thinned
 from rtpitch.files.write.protocol import Take
 from rtpitch.frames import Frame, Note
@@ -24,6 +25,7 @@ from rtpitch.tuning import INSTRUMENTS, MODES, note_name
 _INCHES, _DOTS_AN_INCH = (14, 7), 120
 _RANGE_DB = 60.0
 _MARGIN_KEYS = 7
+_ONE_COLUMN_KEYS = 40
 _MAX_LABEL_LENGTH = 40
 _MAX_TITLE_LENGTH = 100
 # Okabe and Ito's palette, which stays apart for colour-blind readers; one colour a position.
@@ -33,20 +35,23 @@ _STYLE: dict[str, Any] = {"text.parse_math": False}  # a $ in a name is no formu
 
 class PlotWriter:
     def __init__(self, file: BinaryIO, take: Take) -> None:
-        self._file, self._take = file, take
+        self._file, self._take, self._tuning = file, take, take.tuning
         self._spectrogram = Spectrogram(take.sample_rate)
         self._frames, self._hops = Thinned[Frame](), 0
+        names = take.name + "".join(position.name for position in take.positions)
+        self._fonts, self._undrawable = fonts_for(printable(names))
 
     def write(self, frames: Sequence[Frame], audio: Block) -> None:
         self._spectrogram.add(audio)
         for frame in frames:
             if self._hops == self._frames.next_hop:
                 self._frames.append(frame)
-            self._hops += 1
+            self._hops, self._tuning = self._hops + 1, self._tuning.at(frame)
 
     def finish(self) -> None:
-        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        style = _STYLE | {"font.family": self._fonts}
+        with matplotlib.style.context(["default", style]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Matplotlib currently does not support")
             self.figure().savefig(self._file, format="png")
 
     def figure(self) -> Figure:
@@ -56,11 +61,14 @@ class PlotWriter:
         self._label_pitches(axes, self._draw_tracks(axes) + self._draw_starts(axes))
         seconds = self._spectrogram.samples / self._take.sample_rate
         axes.set(xlabel="seconds", xlim=(0, max(seconds, limits.HOP_SECONDS)))
-        axes.set_title(printable(self._take.name)[-_MAX_TITLE_LENGTH:], loc="left")
+        axes.set_title(self._drawable(self._take.name)[-_MAX_TITLE_LENGTH:], loc="left")
         return figure
 
+    def _drawable(self, name: str) -> str:
+        return spelt_out(printable(name), self._undrawable)
+
     def _key(self, hz: float) -> float:
-        return key_of_hz(hz, self._take.tuning.a4_hz)
+        return key_of_hz(hz, self._tuning.a4_hz)
 
     def _draw_spectrogram(self, axes: Axes) -> None:
         if not (columns := self._spectrogram.columns):
@@ -111,16 +119,21 @@ class PlotWriter:
 
     def _position_label(self, at: int) -> str:
         position = self._take.positions[at]
-        return f"{position.angle:g}° {printable(position.name)[:_MAX_LABEL_LENGTH]}".strip()
+        return f"{position.angle:g}° {self._drawable(position.name)[:_MAX_LABEL_LENGTH]}".strip()
 
     def _label_pitches(self, axes: Axes, keys: list[float]) -> None:
-        tuning = self._take.tuning
+        tuning = self._tuning
         keys = keys or [self._key(limits.MIN_F0_HZ), self._key(limits.MAX_F0_HZ)]
         low, high = math.floor(min(keys)) - _MARGIN_KEYS, math.ceil(max(keys)) + _MARGIN_KEYS
-        named = range(12) if high - low <= 30 else MODES["major"] if high - low <= 60 else (0, 4, 7)
-        written = INSTRUMENTS[tuning.instrument]
-        ticks = [key for key in range(low, high + 1) if (key + written) % 12 in named]
-        axes.set_yticks(ticks, [note_name(key + written, tuning.names) for key in ticks])
+        written, keys_shown = INSTRUMENTS[tuning.instrument], range(low, high + 1)
+        # Where one column cannot hold every name, the black keys get one of their own.
+        first = range(12) if len(keys_shown) <= _ONE_COLUMN_KEYS else MODES["major"]
+        points = min(10, 600 / len(keys_shown))
+        for minor in False, True:
+            ticks = [key for key in keys_shown if ((key + written) % 12 not in first) == minor]
+            names = [note_name(key + written, tuning.names) for key in ticks]
+            axes.set_yticks(ticks, names, minor=minor, fontsize=points)
+        axes.tick_params("y", which="minor", pad=3 * points, labelcolor="0.35")
         axes.set(ylim=(low, high), ylabel=f"note (A4 = {tuning.a4_hz:g} Hz)")
         axes.xaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10]))
         axes.grid(axis="y", alpha=0.25)

@@ -48,5 +48,5 @@ def _opened(destination: Destination) -> Iterator[BinaryIO]:
         except OSError as error:
             raise RtpitchError(f"cannot write to standard output: {error.strerror}") from error
     else:
-        with replacing(destination.path) as scratch, scratch.open("wb") as file:
+        with replacing(destination.path, destination.format) as scratch, scratch.open("wb") as file:
             yield file

@@ -29,10 +29,14 @@ def spreadsheet_text(text: str) -> str:
 
 class _TextWriter(ABC):
     def __init__(self, file: BinaryIO, take: Take) -> None:
-        self._file, self._take = file, take
+        self._file, self._take, self._tuning = file, take, take.tuning
 
     def write(self, frames: Sequence[Frame], audio: Block | None = None) -> None:
-        self._file.write("".join(self._text(f) for f in frames if f.time >= 0).encode())
+        lines = []
+        for frame in (frame for frame in frames if frame.time >= 0):
+            self._tuning = self._tuning.at(frame)
+            lines.append(self._text(frame))
+        self._file.write("".join(lines).encode())
         self.finish()  # a reader of a pipe should not wait for a buffer to fill
 
     def finish(self) -> None:
@@ -60,7 +64,7 @@ class CsvWriter(_TextWriter):
         return "".join(f"{frame.time:.3f},{self._cells(source)}" for source in frame.sources)
 
     def _cells(self, source: Source) -> str:
-        reading = self._take.tuning.read(source.f0)
+        reading = self._tuning.read(source.f0)
         return (
             f"{source.id},{source.f0:.4f},{reading.name},{reading.cents:z.2f},"
             f"{source.confidence:.3f},{source.level_db:z.1f}{self._endings[source.position]}"
@@ -75,6 +79,7 @@ class JsonLinesWriter(_TextWriter):
             "format": JSON_LINES_FORMAT,
             **({"file": printable(self._take.name)} if self._take.joined else {}),
             "time": round(frame.time, 3),
+            **({"a4_hz": self._tuning.a4_hz} if self._tuning.follows else {}),
             "sources": [self._fields(source, source.f0) for source in frame.sources],
             "notes": [self._note_fields(note) for note in frame.notes],
         }
@@ -88,7 +93,7 @@ class JsonLinesWriter(_TextWriter):
         }
 
     def _fields(self, source: Source | Note, named_hz: float) -> dict[str, object]:
-        reading, at = self._take.tuning.read(named_hz), source.position
+        reading, at = self._tuning.read(named_hz), source.position
         return {
             "id": source.id,
             "f0": round(source.f0, 4),

@@ -10,7 +10,9 @@ from rtpitch.files.read.decoding import Block
 from rtpitch.live.audio.inputs import Callback, block_size
 from rtpitch.live.ipc.messages import Opened
 from rtpitch.live.system.devices import (
+    WASAPI,
     Device,
+    channels_to_open,
     choose_channels,
     find_input,
     find_output,
@@ -21,6 +23,7 @@ from rtpitch.live.system.jack_watch import JackWatch
 from rtpitch.parameters.table import Settings
 
 _USUAL_RATE = 48_000  # for devices whose own rate the engine does not take
+_REMIXED = "PipeWire may give other inputs for channels above 2; if so, name a hw: or JACK device."
 
 
 class DeviceStream:
@@ -38,6 +41,8 @@ class DeviceStream:
             try:
                 if watched.is_jack:
                     self._watch = stack.enter_context(closing(JackWatch(watched.name)))
+                if watched.api == WASAPI:  # an output's rate may differ from the input's
+                    options["extra_settings"] = library.WasapiSettings(auto_convert=True)
                 stream = getattr(library, kind)(dtype="float32", latency="low", **options)
                 stack.enter_context(closing(stream)).start()
             except library.PortAudioError as error:
@@ -62,16 +67,17 @@ class DeviceInput:
         self._output = (
             find_output(settings.monitor_device, devices, device) if settings.monitor else None
         )
-        self._columns = [number - 1 for number in choose_channels(settings.channels, device)]
+        chosen = choose_channels(settings.channels, device)
+        self._columns, self._inputs = [n - 1 for n in chosen], channels_to_open(chosen, device)
         self._stream = DeviceStream()
         usable = limits.MIN_SAMPLE_RATE <= device.sample_rate <= limits.MAX_SAMPLE_RATE
         rate = device.sample_rate if usable else _USUAL_RATE
-        self.opened = Opened(device.name, rate, len(self._columns), device)
+        doubts = (_REMIXED,) * (device.server == "pipewire" and max(chosen) > 2)
+        self.opened = Opened(device.name, rate, len(self._columns), device, doubts)
 
     @contextmanager
     def running(self, callback: Callback, at_end: Callable[[list[str]], None]) -> Iterator[None]:
         columns, rate, output = self._columns, self.opened.sample_rate, self._output
-        inputs = max(columns) + 1
 
         def listen(block: Block, count: int, times: object, flags: object) -> None:
             callback(block.take(columns, axis=1), None, bool(flags))
@@ -83,7 +89,7 @@ class DeviceInput:
             "Stream" if output else "InputStream",
             self._device,
             device=(self._device.number, output.number) if output else self._device.number,
-            channels=(inputs, min(output.outputs, 2)) if output else inputs,
+            channels=(self._inputs, min(output.outputs, 2)) if output else self._inputs,
             callback=pass_on if output else listen,
             samplerate=rate,
             blocksize=block_size(rate, monitor=bool(output)),

@@ -6,14 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rtpitch.common import limits
 from rtpitch.common.errors import describe
 from rtpitch.dsp.jit import Doubles, Floats, kernel
 from rtpitch.engine import Engine
 from rtpitch.frames import Frame, shifted
 from rtpitch.live.callback.monitor import Monitor
 from rtpitch.live.ipc.messages import Ended, Failed, Hop, Resume
-
-_CLIPPING = 32767 / 32768  # the most that a 16-bit converter gives
 
 
 @kernel
@@ -24,7 +23,7 @@ def measure_peaks(block: Floats, peaks: Doubles) -> tuple[int, int]:
         for i in range(len(block)):
             size = abs(block[i, channel])
             if size < np.inf:
-                clipped += size >= _CLIPPING
+                clipped += size >= limits.FULL_SCALE
                 peaks[channel] = max(peaks[channel], size)
             else:
                 bad += 1

@@ -14,7 +14,7 @@ from rtpitch.parameters.table import OutputSettings
 
 _CHECK_SECONDS = 0.25
 _RETRY_SECONDS = 1.0
-_REST_SECONDS = 3.0
+_REST_SECONDS, _REPEAT_SECONDS = 3.0, 1.0
 
 _abandoned: list[object] = []  # kept to the process's end: a frozen server would hang their closing
 
@@ -47,11 +47,16 @@ class MidiOut:
         self._send(self.performer.change(encoding))
 
     def play(self, frame: Frame) -> None:
+        # Only JACK tells us who listens, so a synthesizer may have joined during a rest.
+        unseen = self._port and self._port.virtual and not self._watch
+        rested = not 0 <= frame.time - self._last_note < _REST_SECONDS
+        if unseen and rested and self.performer.is_rate_limited:
+            if not frame.notes:  # on a cable, the set-up would hold a note up by three hops
+                self.performer.repeat_setup()
+                self._last_note = frame.time - _REST_SECONDS + _REPEAT_SECONDS
+        elif unseen and rested and frame.notes:
+            self.restart()
         if frame.notes:
-            # Only JACK tells us who listens, so a synthesizer may have joined during a rest.
-            unseen = self._port and self._port.virtual and not self._watch
-            if unseen and not 0 <= frame.time - self._last_note < _REST_SECONDS:
-                self.restart()
             self._last_note = frame.time
         self._send(self.performer.play(frame))
 
@@ -88,7 +93,7 @@ class MidiOut:
             self._disconnect()
 
     def _open(self, *, again: bool = False) -> None:
-        port = MidiPort(self._wanted, self._api)
+        port = MidiPort(self._wanted, self._api, again=again and self._api != "jack")
         try:
             if port.api == "jack":
                 self._watch = JackWatch(None if port.virtual else port.name.partition(":")[0])
@@ -98,6 +103,8 @@ class MidiOut:
         if self._watch and port.virtual:
             self._watch.follow_newest(f"^{CLIENT_NAME}(-[0-9]+)?:", self.listeners)
         self._port, self._api, self.trouble = port, port.api, ""
+        if not port.virtual and port.api != "jack":  # a JACK client may return as name-01
+            self._wanted = port.name
         self.listeners = frozenset() if port.virtual else frozenset([port.name])
         self._check_at = time.monotonic() + _CHECK_SECONDS
         if again:  # a synthesizer that only lost its cable still holds its notes

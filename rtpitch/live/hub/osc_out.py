@@ -1,7 +1,6 @@
 """Unquantised pitches as Open Sound Control: one bundle a frame, over UDP."""
 
 import socket
-from contextlib import suppress
 
 from pythonosc.osc_bundle_builder import IMMEDIATELY, OscBundleBuilder
 from pythonosc.osc_message_builder import OscMessageBuilder
@@ -24,6 +23,8 @@ class OscOut:
                 f"cannot send OSC to {host!r} ({error}); use an address such as 127.0.0.1:9000"
             ) from error
         self._socket.setblocking(False)
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        self.trouble = ""
         self._last = Frame(0.0)
 
     def play(self, frame: Frame) -> None:
@@ -51,8 +52,13 @@ class OscOut:
             as_a_source = n.id, n.f0, n.level_db, _index(n.position), n.confidence, n.brightness
             add("note", "iffifffff", *as_a_source, n.nominal_f0, n.onset, n.attack_db)
         self._last = frame
-        with suppress(OSError):  # nobody listens, or the network is down or full
+        try:
             self._socket.sendto(bundle.build().dgram, self._address)
+            self.trouble = ""
+        except (BlockingIOError, ConnectionError):  # the network is full, or nobody listens yet
+            pass
+        except OSError as error:
+            self.trouble = f"OSC cannot be sent to {self._address[0]}: {error.strerror}."
 
     def release_all(self) -> None:
         if self._last.sources or self._last.notes:

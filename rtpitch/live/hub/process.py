@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rtpitch.config import Config
+from rtpitch.live.hub.adviser import Adviser
 from rtpitch.live.hub.autopan_client import AutopanClient
 from rtpitch.live.hub.meters import Meters
 from rtpitch.live.hub.midi_out import MidiOut
@@ -50,6 +51,7 @@ class Hub:
         self._remarks, self._notices, self._meters = remarks, Notices(), Meters()
         self._encoding = encoding_of(config, config.positions)
         self._flowing = self._over = False
+        self._adviser = Adviser()
         # They are closed in the opposite order: the notes end before anything can be slow.
         self._recording = RecorderClient(config.settings.record, inbox.deliver)
         stack.callback(
@@ -128,6 +130,8 @@ class Hub:
                 self._midi.play(frame)
                 if self._osc:
                     self._osc.play(frame)
+        for frame in hop.frames:
+            self._notices.post(self._adviser.add(frame, self._config))
         self._meters.add(hop)
         self._recording.add(hop, self._encoding, self._config.tuning)
         self._pan.add(hop)
@@ -148,7 +152,8 @@ class Hub:
         notice = self._audio.trouble
         if self._flowing:
             zeros = _ZEROS if meters.only_zeros else ""
-            lasting = self._midi.trouble, self._recording.trouble, zeros, self._pan.hint
+            osc = self._osc.trouble if self._osc else ""
+            lasting = self._midi.trouble, osc, self._recording.trouble, zeros, self._pan.hint
             notice = self._notices.line(time.monotonic(), *lasting)
         status = Status(
             running=self._flowing,

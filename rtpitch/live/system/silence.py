@@ -9,7 +9,7 @@ from rtpitch.midi.ports import ALL_NOTES_OFF, MidiPort
 
 def silence(ports: frozenset[str], api: str | None) -> None:
     for name in ports:
-        with suppress(RtpitchError), MidiPort(name, api) as port:
+        with suppress(RtpitchError), MidiPort(name, api, again=True) as port:
             port.send(ALL_NOTES_OFF)
             if port.api == "jack":
                 with closing(JackWatch()) as watch:

@@ -70,7 +70,8 @@ def _judge_frame(stream: Stream, state: State, frame: int) -> None:
     if known:
         rules = Rules(min(known, count), known, 0.0, 0.0)
     else:
-        rules = Rules(1, _MAX_DETECTED, math.sqrt(status.gate_power), state.min_share * strictness)
+        faintest = math.sqrt(stream.gate[0].threshold)
+        rules = Rules(1, _MAX_DETECTED, faintest, state.min_share * strictness)
     peaks, partials = candidates.peaks[frame, :count], candidates.partials[frame]
     score_combinations(state.judge, peaks, partials, rules, state.smoother.saliences[frame])
 

@@ -45,7 +45,7 @@ def make_clip(scene: Scene, design: Design) -> Clip:
     channels = len(scene.audio)
     front = make_front_end(scene.preset, channels, design, scene.profiles)
     stream = make_stream(RATE, channels, RATE, HISTORY)
-    stream.status["gate_power"] = power_of_db(_GATE_DB)
+    stream.gate["threshold"] = power_of_db(_GATE_DB)
     size = len(front.earlier)
     features = np.zeros((FRAMES, size, FEATURES), np.int8)
     clip = Clip(features, np.zeros((FRAMES, size, 8), np.float32), len(scene.preset))

@@ -155,7 +155,7 @@ def _save(
         "optimisers": [optimiser.state_dict() for optimiser in optimisers],
         "shelves": shelves,
     }
-    with replacing(path) as scratch:
+    with replacing(path, None) as scratch:  # any other file has failed to resume
         torch.save(state, scratch)
 
 

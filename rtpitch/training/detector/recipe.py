@@ -66,7 +66,7 @@ def train_detector(
             list(dict.fromkeys(earlier.credits + credits)),
         )
     # Entered first, so that a folder that cannot be written is found before the work is done.
-    with replacing(output) as scratch:
+    with replacing(output, "detector") as scratch:
         bank = gather_bank(recipe.material, steps=steps, rng=for_bank, warn=warn)
         training, held_out = split_bank(bank) if recipe.hold_out else (bank, None)
         record |= _contents(recipe.material, training)

@@ -21,6 +21,11 @@ export function startControls(send) {
     lastUsed.set(input.name, performance.now());
     send(input.name, valueOf(input));
   });
+  document.addEventListener("change", ({ target: { dataset, checked } }) => {
+    if (!dataset.auto) return;
+    lastUsed.set(dataset.auto, performance.now());
+    send(dataset.auto, checked ? "auto" : current[dataset.auto]);
+  });
   find("#own-strings").addEventListener("change", ({ target }) => {
     if (target.value.trim()) send("strings", target.value);
   });
@@ -36,12 +41,14 @@ export function offerChoices({ choices, controls, monitoring }) {
     if (control.range) [input.min, input.max] = control.range;
     if (input.tagName !== "SELECT") continue;
     const options = choices[input.name].map(([value, text]) => new Option(text, JSON.stringify(value)));
-    input.replaceChildren(...options);
+    const isSame = (option, index) => option.isEqualNode(input.options[index]);
+    // Replacing them closes a list that is open.
+    if (options.length !== input.length || !options.every(isSame)) input.replaceChildren(...options);
   }
 }
 
 /** Give a parameter that has no place of its own on the page one among the settings. */
-function addControl({ name, title, group, unit, range, step, slider, switch: isSwitch }) {
+function addControl({ name, title, group, unit, range, step, slider, auto, switch: isSwitch }) {
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const caption = make("span", { textContent: unit && !slider ? `${title} (${unit})` : title });
   const input = make(range || isSwitch ? "input" : "select", { name });
@@ -58,15 +65,21 @@ function addControl({ name, title, group, unit, range, step, slider, switch: isS
     fieldset.append(make("legend", { textContent: group }));
   }
   find(`[data-group=${group}]`).appendChild(make("label")).append(caption, input);
+  if (auto) {
+    const box = make("input", { type: "checkbox" });
+    box.dataset.auto = name;
+    find(`[data-group=${group}]`).appendChild(make("label")).append(`Automatic ${title}`, box);
+  }
   return input;
 }
 
-export function showControls({ controls }) {
-  current = controls;
+export function showControls({ controls, numbers }) {
+  current = { ...controls, ...numbers };
   for (const input of inputs()) {
     const justUsed = performance.now() - (lastUsed.get(input.name) ?? -Infinity) < SETTLE_MS;
     if (justUsed || unsent.has(input)) continue;
-    const value = controls[input.name];
+    const [value, auto] = [current[input.name], find(`[data-auto=${input.name}]`)];
+    if (auto) auto.checked = input.name in numbers;
     if (input.type === "radio") input.checked = input.value === value;
     else if (input.type === "checkbox") input.checked = value;
     else if (input.value !== JSON.stringify(value)) input.value = JSON.stringify(value);
@@ -103,6 +116,7 @@ function onKey(event, send) {
     "+": () => moveA4(1),
     "=": () => moveA4(1),
     "-": () => moveA4(-1),
+    k: () => send("locked_string", (current.locked_string + 1) % find("[name=locked_string]").length),
     m: () => send("monitor_muted", !current.monitor_muted),
     p: () => send("panic"),
     s: () => openSettings(find("#settings").hidden),

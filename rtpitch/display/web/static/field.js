@@ -6,6 +6,8 @@ import { colours, positionColour } from "./theme.js";
 const LOWEST_HZ = 26.5;
 const OCTAVES = 7.35; // to just above C8
 const HUB = 0.2; // the share of the radius inside the lowest pitch
+// Where a name may go: to the side of its dot, and lines above it. At the edges, dots lie in a row.
+const LABEL_SPOTS = [[1, 0], [-1, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5]];
 
 export function drawField({ rows, positions }) {
   const { pen, width, height, em } = prepare(find("#field"));
@@ -34,28 +36,31 @@ export function drawField({ rows, positions }) {
     pen.globalAlpha = 1;
   });
 
-  const labels = []; // where they are, so that none covers another
-  for (const row of rows.filter((row) => row && row.angle !== null)) {
+  const notes = rows.filter((row) => row && row.angle !== null).map((row) => {
     const [x, y] = place(row.angle, HUB + ((1 - HUB) * Math.log2(row.f0_hz / LOWEST_HZ)) / OCTAVES);
-    const radius = em * Math.max(0.25, 0.75 + row.level_db / 120);
-    pen.globalAlpha = row.held ? 0.35 : 1;
-    pen.fillStyle = positionColour(row.position);
+    return { row, x, y, half: em * Math.max(0.25, 0.75 + row.level_db / 120) };
+  });
+  for (const { row, x, y, half } of notes) {
+    Object.assign(pen, { globalAlpha: row.held ? 0.35 : 1, fillStyle: positionColour(row.position) });
     pen.beginPath();
-    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.arc(x, y, half, 0, 2 * Math.PI);
     pen.fill();
-    const outwards = row.angle < 44 ? -1 : 1;
+  }
+
+  const taken = [...notes, ...[em / 2, width - em / 2].map((x) => ({ x, y: centre[1], half: em / 2 }))];
+  for (const { row, x, y } of notes) {
     const half = pen.measureText(row.name).width / 2;
-    const isFree = (at) =>
-      at > half &&
-      at < width - half &&
-      labels.every((other) => Math.abs(other.at - at) > half + other.half || Math.abs(other.y - y) > em);
-    const at = [outwards, -outwards, 2.6 * outwards, -2.6 * outwards]
-      .map((side) => x + side * (0.9 * em + half))
-      .find(isFree);
-    if (at === undefined) continue;
-    labels.push({ at, half, y });
-    pen.fillStyle = colours.text;
-    pen.fillText(row.name, at, y);
+    const outwards = (row.angle < 44 ? -1 : 1) * (0.9 * em + half);
+    const isInside = (spot) => spot.x > half && spot.x < width - half && spot.y > em / 2;
+    const isClear = (spot) =>
+      taken.every((other) => Math.abs(other.x - spot.x) > half + other.half || Math.abs(other.y - spot.y) > 1.1 * em);
+    const spot = LABEL_SPOTS.map(([side, lines]) => ({ x: x + side * outwards, y: y - 1.2 * em * lines, half }))
+      .find((spot) => isInside(spot) && isClear(spot));
+    if (!spot) continue;
+    taken.push(spot);
+    Object.assign(pen, { globalAlpha: row.held ? 0.35 : 1, fillStyle: colours.text });
+    if (y - spot.y > 1.5 * em) stroke(pen, colours.line, [x, y], [spot.x, spot.y + em / 2]);
+    pen.fillText(row.name, spot.x, spot.y);
   }
   pen.globalAlpha = 1;
 }

@@ -33,9 +33,11 @@ function receive(message) {
 function draw() {
   const state = undrawn;
   undrawn = null;
+  setData(document.body, "view", state.controls.view);
+  const channels = state.status.meters.length;
+  if (channels) setData(document.body, "mono", String(channels === 1));
   drawTrace(setup.keys);
   drawField(state);
-  setData(document.body, "view", state.controls.view);
   showLead(state.lead);
   const places = Math.max(LEAST_ROWS, state.positions.length);
   showPlaces(find("#rows"), state.rows, places, { pinned: true });

@@ -10,6 +10,7 @@ from rtpitch.common.errors import RtpitchError
 from rtpitch.common.textfile import at_line, excerpt, parse_number, read_text
 from rtpitch.common.units import hz_of_key
 from rtpitch.files.read.labels.label import MAX_LABEL_BYTES, MAX_LABEL_SECONDS, Label
+from rtpitch.tuning.names import parse_note
 
 _HEADING_LINES = 50  # a title may stand above the heading
 _DELIMITERS = "\t;,| "
@@ -20,7 +21,10 @@ _COLUMNS = {
     "duration": re.compile(rf"(note )?duration{_TIME_UNIT}"),
     "hz": re.compile(r"((pitch|f0|freq|frequency) (in )?)?hz|f0|freq|frequency"),
     "midi": re.compile(r"((pitch|note|key) )?midi( ?(note|pitch|key))?( ?number)?|key"),
+    "name": re.compile(r"note( name)?|pitch name"),
 }
+# Audacity writes no heading. Only a note's name tells what its text is.
+_AUDACITY = re.compile(r"\d+[.,]\d{6}\t\d+[.,]\d{6}\t *[A-Ga-g][#b♯♭]?\d *")
 
 
 class _Column(NamedTuple):
@@ -42,8 +46,8 @@ def read_table(path: Path) -> Iterator[Label]:
         )
     with at_line(path, heading.line):
         columns = _columns(heading.cells)
-    # A comment is blanked, not dropped, so that the lines keep their numbers.
-    body = ("" if re.match(r'\s*"?#(\s|$)', line) else line for line in lines[heading.line :])
+    # Comments and Audacity's frequency ranges are blanked, so that the lines keep their numbers.
+    body = ("" if re.match(r'\s*"?#(\s|$)|\\\t', line) else line for line in lines[heading.line :])
     rows = _rows(body, heading.delimiter, strict=True)
     while True:
         with at_line(path, heading.line + rows.line_num + 1):
@@ -87,6 +91,8 @@ def _rows(lines: Iterator[str], delimiter: str, *, strict: bool = False) -> Any:
 
 def _find_heading(lines: list[str]) -> _Heading | None:
     """Take the line that names an onset, and most of the other columns."""
+    if _AUDACITY.fullmatch(lines[0]):
+        return _Heading(0, "\t", ["onset", "offset", "note"])
     best, most = None, 0
     for number, line in enumerate(lines[:_HEADING_LINES], 1):
         for delimiter in _DELIMITERS:
@@ -113,11 +119,11 @@ def _named(cells: list[str]) -> Iterator[tuple[str, _Column]]:
 def _columns(cells: list[str]) -> dict[str, _Column]:
     """Return the columns of the onset, the end and the pitch, in that order."""
     named, columns = list(_named(cells)), {}
-    for choices in ("onset",), ("offset", "duration"), ("hz", "midi"):
+    for choices in ("onset",), ("offset", "duration"), ("hz", "midi", "name"):
         name = next((name for name in choices if name in dict(named)), None)
         if name is None:
             raise RtpitchError(
-                f"the heading names no {' or '.join(choices)} column; write it as "
+                f"the heading names no {' or '.join(choices[:2])} column; write it as "
                 "onset,offset,hz or onset,offset,midi"
             )
         columns[name], *others = (column for other, column in named if other == name)
@@ -134,12 +140,14 @@ def _label(cells: list[str], columns: dict[str, _Column]) -> Label:
             f"the note ends at {offset:g} s, before its onset at {onset:g} s; "
             "if that column holds lengths, call it duration"
         )
-    return Label(onset, offset, hz_of_key(pitch) if "midi" in columns else pitch)
+    return Label(onset, offset, pitch if "hz" in columns else hz_of_key(pitch))
 
 
 def _value(name: str, column: _Column, cells: list[str]) -> float:
     if column.place >= len(cells) or not (text := cells[column.place]):
         raise RtpitchError(f"the {name} is missing; fill it in, or remove the line")
+    if name == "name":
+        return parse_note(text)
     if column.in_ms and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
         raise RtpitchError(f"the comma in {excerpt(text)} may mark thousands or decimals; drop it")
     value = parse_number(text) / (1000 if column.in_ms else 1)
