@@ -16,7 +16,7 @@ from rtpitch.strings.partials import (
 from rtpitch.strings.peaks import Floats, Peaks
 
 _SCATTER_CENTS = 1.5
-_SHARED_CENTS = 2.5  # a peak that another string accounts for may not be this one's at all
+_SHARED_CENTS = 4.0  # a peak that another string accounts for may not be this one's at all
 _STRETCH_SPREAD = 0.7
 _TYPICAL_STIFFNESS = 1e-4
 _MAX_ERROR_CENTS = 1.2
