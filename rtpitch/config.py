@@ -1,5 +1,6 @@
 """The settings, checked against each other, with the files that they name read in."""
 
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -34,11 +35,16 @@ class Config:
     scale: Scale | None = None  # in force while there is no temperament
     looped: bool = False  # a file is played round and round
     hurried: bool = False  # a file is played as fast as it can be, and no frame is dropped
+    patient: bool = False  # what cannot be opened is a notice, not an error, even at the start
 
     @property
     def auto(self) -> bool:
         """Whether the panning is still to be found by listening."""
         return self.preset_name == AUTO and not self.positions
+
+    @property
+    def has_output(self) -> bool:
+        return bool(self.settings.monitor or self.settings.sound or self.settings.tone)
 
     @cached_property
     def tuning(self) -> Tuning:
@@ -70,6 +76,9 @@ class Config:
         config = replace(self, settings=replace(self.settings, **changes))
         settings, count = config.settings, _most_positions(config)
         parse_strings(settings.strings or "", settings.capo)
+        if settings.profile:
+            with at_line(f"--profile {settings.profile}", None):
+                pitch_range(settings.fmin, settings.fmax, PROFILES[settings.profile][:2])  # type: ignore[arg-type]
         moved, angle = settings.monitor_pan or (None, 45)
         require_number("the monitor's angle", angle, *limits.ANGLES, "degrees")
         for index in {settings.monitor_solo, moved} - {None}:
@@ -90,15 +99,24 @@ def configure(settings: Settings) -> Config:
     scale = load_scala(settings.scale, settings.keymap) if settings.scale else None
     config = Config(settings, preset.positions if preset else (), _name(preset, auto), scale)
     solo, move = settings.monitor_solo, settings.monitor_pan
+    monitoring = settings.part(MonitorSettings)
+    if settings.sound or settings.tone:  # then naming the output need not mean the input too
+        monitoring = replace(monitoring, monitor_device=None)
     return config.changed(
         temperament=settings.temperament or (None if scale else "equal"),
         view=settings.view or ("strings" if settings.strings or settings.capo else "chromatic"),
         strings=settings.strings or DEFAULT_STRINGS,
-        monitor=settings.part(MonitorSettings) != MonitorSettings(),
+        monitor=monitoring != MonitorSettings(),
         monitor_gain_db=settings.monitor_gain_db or 0.0,
         monitor_solo=_index_of(solo, config, "--monitor-solo"),
         monitor_pan=move and (_index_of(move[0], config, "--monitor-pan"), move[1]),
     )
+
+
+def configure_from(given: Mapping[str, Any]) -> Config:
+    """The same from the values that were given, among which the monitor may be switched off."""
+    config = configure(Settings(**given))
+    return config.changed(monitor=False) if given.get("monitor") is False else config
 
 
 def _check_together(s: Settings) -> None:
@@ -137,9 +155,6 @@ def _with_range_in_hz(s: Settings) -> Settings:
     fmin, fmax = pitch_limit(s.fmin, -1, a4_hz, bounds), pitch_limit(s.fmax, 1, a4_hz, bounds)
     with at_line(f"--method {s.method}", None) if narrow else nullcontext():
         pitch_range(fmin, fmax, bounds=bounds)
-    if s.profile:
-        with at_line(f"--profile {s.profile}", None):
-            pitch_range(fmin, fmax, PROFILES[s.profile][:2])
     return replace(s, fmin=fmin, fmax=fmax)
 
 

@@ -36,7 +36,8 @@ def test_a_command_in_the_readme_works(line, tmp_path, monkeypatch):
         arguments += ["--input", "take.wav", "--no-midi"]
 
     done = rtpitch(*arguments, cwd=tmp_path, stdin=subprocess.DEVNULL)
-    assert done.returncode == 0, done.stderr
+    found_faults = arguments[0] == "doctor" and "to mend." in done.stdout  # there is no sound card
+    assert done.returncode == found_faults, done.stderr
     if "-o" in arguments:
         assert (tmp_path / arguments[arguments.index("-o") + 1]).stat().st_size
 

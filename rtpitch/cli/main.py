@@ -21,13 +21,17 @@ from rtpitch.cli import (
     track,
     train_codebook,
     train_detector,
+    transcribe,
 )
+from rtpitch.cli.app import app as open_app
 from rtpitch.cli.report import report_error
 from rtpitch.common.errors import RtpitchError
 
 app = typer.Typer(pretty_exceptions_enable=False)
+app.command("app")(open_app)
 app.command()(demo.demo)
 app.command()(live.live)
+app.command()(transcribe.transcribe)
 app.command()(track.track)
 app.command()(calibrate.calibrate)
 app.command()(devices.devices)

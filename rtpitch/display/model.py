@@ -33,8 +33,8 @@ class Snapshot:
 
 
 class TunerModel:
-    def __init__(self, link: Link) -> None:
-        self.controls = Controls(link)
+    def __init__(self, link: Link, controls: Controls | None = None) -> None:
+        self.controls = controls or Controls(link)
         self.finished = False
         self._link = link
         self._has_stereo_field = link.config.settings.display == "web"

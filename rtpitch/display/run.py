@@ -16,7 +16,7 @@ _STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "S
 def run_display(link: Link) -> None:
     """Show the tuner until the input ends or the user quits, by key or by signal."""
     model, options = TunerModel(link), link.config.settings
-    with _stopped_by_signals(model):
+    with stopped_by_signals(model):
         if options.display == "web":
             from rtpitch.display.web.server import run_web
 
@@ -37,7 +37,7 @@ def _on_a_terminal() -> bool:
 
 
 @contextmanager
-def _stopped_by_signals(model: TunerModel) -> Iterator[None]:
+def stopped_by_signals(model: TunerModel) -> Iterator[None]:
     previous = {}
     if threading.current_thread() is threading.main_thread():
         for number in _STOP_SIGNALS:

@@ -31,6 +31,7 @@ _OPTIONS = {
     "_nrt": False,
 }
 _sources: dict[str, frozenset[tuple[str, float, int]]] = {}
+_kernels: list[Any] = []
 
 overload(units.log2, jit_options=_OPTIONS)(lambda values: lambda values: math.log2(values))
 overload(units.log10, jit_options=_OPTIONS)(lambda values: lambda values: math.log10(values))
@@ -80,8 +81,14 @@ def watching_compiles(on_compile: Callable[[str], None]) -> AbstractContextManag
     return cast(AbstractContextManager[None], event.install_listener("numba:compile", Watcher()))
 
 
+def share_compiled() -> float:
+    """Of the kernels that have been imported. Some of them may never be needed."""
+    return sum(bool(each.overloads) for each in _kernels) / max(len(_kernels), 1)
+
+
 def _cached(function: Function, *, nogil: bool) -> Function:
     compiled = numba.njit(nogil=nogil, **_OPTIONS)(function)
+    _kernels.append(compiled)
     try:
         compiled.enable_caching()
     except RuntimeError:  # no folder can be written, so every launch must compile

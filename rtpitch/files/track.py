@@ -28,6 +28,8 @@ from rtpitch.midi.channels import unused_channels_notice
 from rtpitch.parameters.table import AUTO
 from rtpitch.positions import Position
 
+Plan = tuple[str, Sequence[Destination]]
+
 
 class Feedback(Protocol):
     """How the user is told. `cli.report` is one."""
@@ -43,7 +45,12 @@ class Tracking(ExitStack):
     """One open file, and an engine for it. The warnings come when it is closed without an error."""
 
     def __init__(
-        self, name: str | Path, config: Config, user: Feedback, raw: RawFormat | None = None
+        self,
+        name: str | Path,
+        config: Config,
+        user: Feedback,
+        raw: RawFormat | None = None,
+        make_engine: Callable[..., Engine] = Engine,
     ) -> None:
         super().__init__()
         self._user, self._found = user, False
@@ -58,7 +65,7 @@ class Tracking(ExitStack):
             positions = self._panning(config, stack)
             with user.compile_progress():
                 keywords = config.engine_keywords
-                self.engine = Engine(audio.sample_rate, audio.channels, positions, **keywords)
+                self.engine = make_engine(audio.sample_rate, audio.channels, positions, **keywords)
             if name == STANDARD_STREAM:
                 self._blocks = stack.enter_context(_until_interrupted(self._blocks, user))
             self.push(stack.pop_all())
@@ -112,23 +119,32 @@ class Tracking(ExitStack):
 
 
 def track_files(
-    plans: Iterable[tuple[str, Sequence[Destination]]],
-    config: Config,
-    user: Feedback,
-    raw: RawFormat | None,
+    plans: Iterable[Plan], config: Config, user: Feedback, raw: RawFormat | None
 ) -> None:
-    """Track every file that can be, and fail at the end if some could not."""
+    def track(name: str, destinations: Sequence[Destination]) -> None:
+        with Tracking(name, config, user, raw) as tracking:
+            _write(tracking, destinations, results, config)
+        tracking.tell_of_tuning()
+        mode, positions = config.settings.midi_mode, tracking.engine.positions
+        has_midi = any(destination.format == "mid" for destination in destinations)
+        if has_midi and (notice := unused_channels_notice(mode, positions)):
+            user.report_warning(notice)
+
+    each_file(plans, track, user, results := Results())
+
+
+def each_file(
+    plans: Iterable[Plan],
+    work: Callable[[str, Sequence[Destination]], None],
+    user: Feedback,
+    shared: AbstractContextManager[object],
+) -> None:
+    """Do every file that can be done, and fail at the end if some could not."""
     errors: list[str] = []
-    with Results() as results:
-        for name, destinations in (plans := list(plans)):
+    with shared:
+        for plan in (plans := list(plans)):
             try:
-                with Tracking(name, config, user, raw) as tracking:
-                    _write(tracking, destinations, results, config)
-                tracking.tell_of_tuning()
-                mode, positions = config.settings.midi_mode, tracking.engine.positions
-                has_midi = any(destination.format == "mid" for destination in destinations)
-                if has_midi and (notice := unused_channels_notice(mode, positions)):
-                    user.report_warning(notice)
+                work(*plan)
             except RtpitchError as error:
                 if str(error) not in errors:  # a bad setting fails every file alike
                     user.report_error(str(error))

@@ -28,6 +28,8 @@ class Status:
     dsp_load: float = 0.0  # the share of real time that the callback takes
     midi_port: str | None = None
     delay: float = 0.0  # the engine's
+    compiled: float | None = None  # the share that is done, while kernels are being compiled
+    recording: bool = False  # until the take's files are complete
     notice: str = ""  # one line for the player, such as "the input is exact zeros"
 
 

@@ -89,8 +89,12 @@ class Session:
                 raise unknown_name("preset", preset, filter(None, self.status.presets))
             config = replace(config, preset_name=preset, positions=self._presets[preset])
             changes = {"monitor_solo": None, "monitor_pan": None} | changes
-        self.config = config.changed(**changes)
-        self._hub.send(self.config)
+        self.adopt(config.changed(**changes))
+
+    def adopt(self, config: Config) -> None:
+        """Go on with a configuration that differs only in its live parameters."""
+        self.config = config
+        self._hub.send(config)
 
     def panic(self) -> None:
         self._hub.send(Panic())

@@ -9,7 +9,7 @@ Pool = tuple[int, ...]
 
 MPE_MEMBERS: Pool = tuple(range(1, 1 + limits.MAX_SOURCES))  # eight stay clear of the drums
 _DRUMS = 9
-_MELODIC: Pool = tuple(channel for channel in range(16) if channel != _DRUMS)
+MELODIC: Pool = tuple(channel for channel in range(16) if channel != _DRUMS)
 
 
 def channel_pools(mode: str, positions: Sequence[Position]) -> list[Pool]:
@@ -20,7 +20,7 @@ def channel_pools(mode: str, positions: Sequence[Position]) -> list[Pool]:
     if mode == "notes":
         return [(channel or 0,) for channel in asked]
     if mode == "mono":
-        spare = (channel for channel in _MELODIC if channel not in asked)
+        spare = (channel for channel in MELODIC if channel not in asked)
         return [(next(spare) if channel is None else channel,) for channel in asked]
     return _blocks_of_channels(asked, positions)
 
@@ -39,9 +39,9 @@ def _blocks_of_channels(asked: list[int | None], positions: Sequence[Position]) 
     for first, position in zip(firsts, positions, strict=False):
         if first is not None:
             end = min((other for other in firsts if other and other > first), default=16)
-            block = tuple(channel for channel in _MELODIC if first <= channel < end)
+            block = tuple(channel for channel in MELODIC if first <= channel < end)
             room = position.polyphony or limits.MAX_SOURCES
             blocks[first] = block[: len(blocks.get(first, ())) + room]
     taken = {channel for block in blocks.values() for channel in block}
-    rest = tuple(channel for channel in _MELODIC if channel not in taken) or _MELODIC
+    rest = tuple(channel for channel in MELODIC if channel not in taken) or MELODIC
     return [rest if first is None else blocks[first] for first in firsts]

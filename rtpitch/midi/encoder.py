@@ -8,12 +8,12 @@ from rtpitch.midi import messages
 from rtpitch.midi.channels import MPE_MEMBERS, channel_pools, unused_channels_notice
 from rtpitch.midi.messages import MAX_VALUE, Message
 from rtpitch.midi.modes import bend_semitones
-from rtpitch.midi.snapping import Snapper
 from rtpitch.midi.voices import BentVoices, PlainVoices, Target
 from rtpitch.midi.wire import Wire
 from rtpitch.parameters.table import MidiSettings
 from rtpitch.positions import Position
 from rtpitch.tuning import Tuning
+from rtpitch.tuning.snapping import Snapper
 
 
 class MidiEncoder:

@@ -1,5 +1,8 @@
 """RtMidi, through python-rtmidi, or through supriya-midi where that has no wheel."""
 
+import ctypes
+import sys
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 # In the order tried, with RtMidi's names for them.
@@ -19,6 +22,10 @@ def load_library() -> Library:
     try:
         import rtmidi
     except ModuleNotFoundError:
+        if sys.platform == "linux":
+            # Its wheel brings an old libjack, which today's servers refuse. Ours must come first.
+            with suppress(OSError):
+                ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
         import supriya_midi
 
         built = {code.name: code for code in supriya_midi.get_compiled_apis()}

@@ -105,7 +105,9 @@ def _clients(api: str | None) -> dict[str, Any]:
     for name, code in library.codes.items():
         if api in (None, name):
             with suppress(*library.errors):
-                clients[name] = library.make_client(code, CLIENT_NAME)
+                client = library.make_client(code, CLIENT_NAME)
+                client.get_port_count()  # supriya-midi tells of a missing server only now
+                clients[name] = client
     return clients
 
 

@@ -10,7 +10,7 @@ _COUNTED_HOPS = 20  # of each note, so that a drone is one opinion
 _MEMORY_HOPS = 60 * _COUNTED_HOPS
 _WAVER_SEMITONES = 0.1  # a hop; a scoop or a bend says little
 _AGREEMENT = 0.3  # less than this is chance
-_SHARPEST = 0.38  # semitones. Beyond it the player is flat of the next key: strings go slack
+SHARPEST_SEMITONES = 0.38  # beyond it the player is flat of the next key: strings go slack
 _SETTLED_HOPS, _FURTHEST = 3 * _COUNTED_HOPS, 0.75
 _DEAD_BAND = 0.01
 
@@ -28,7 +28,7 @@ def follow_reference(reference: Records, notes: Records) -> None:
     if abs(reference.sum) <= _AGREEMENT * reference.weight:
         return
     offset = math.atan2(reference.sum.imag, reference.sum.real) / (2 * math.pi)
-    offset -= offset > _SHARPEST
+    offset -= offset > SHARPEST_SEMITONES
     # Once settled it does not leap a semitone, which would rename every note.
     nearest = offset + round(reference.semitones - offset)
     if reference.weight > _SETTLED_HOPS and abs(nearest) < _FURTHEST:

@@ -17,10 +17,13 @@ class Control(NamedTuple):
     """How the page and the terminal offer a parameter."""
 
     title: str
-    keys: str  # on the terminal: up, then down, then auto
+    keys: str = ""  # on the terminal: up, then down, then auto. Without any, only the app has it
     step: float = 1
     slider: bool = False
     unit: str = ""  # where it is shorter than the parameter's
+    unset: str = ""  # what None is called, if the list offers it
+    options: Collection[object] = ()  # the usual values, where any would do
+    basic: bool = False  # a beginner needs it, so the app does not fold it away
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from rtpitch.common.errors import RtpitchError
+from rtpitch.common.programs import parse_program
 from rtpitch.common.textfile import at_line, excerpt, parse_number
 from rtpitch.tuning import parse_key
-from rtpitch.tuning.names import parse_note
+from rtpitch.tuning.names import note_name, parse_note
+
+GRIDS = 4, 8, 12, 16, 24, 32  # steps to a whole note
+TONE_KEYS = range(21, 109)
 
 
 def parse_channels(text: str) -> tuple[int, ...]:
@@ -78,3 +82,26 @@ def checked_pitch(pitch: object) -> object:
                 f"the pitch is {excerpt(pitch)}; use Hz, or a note such as E2 or F#5"
             ) from None
     return pitch
+
+
+def checked_tone(note: object) -> str:
+    if (key := parse_note(str(note))) not in TONE_KEYS:
+        raise RtpitchError(f"the tone is {note_name(key)}; use a note from A0 to C8")
+    return note_name(key)
+
+
+def checked_meter(meter: object) -> str:
+    found = re.fullmatch(r"\s*([1-9][0-9]?)\s*/\s*(1|2|4|8|16|32)\s*", str(meter))
+    if not found:
+        raise RtpitchError(f"the meter is {excerpt(str(meter))}; use one such as 4/4, 3/4 or 6/8")
+    return f"{found[1]}/{found[2]}"
+
+
+def checked_grid(steps: object) -> object:
+    if steps not in GRIDS:
+        raise RtpitchError(f"--quantize is {steps!r}; choose from {', '.join(map(str, GRIDS))}")
+    return steps
+
+
+def parse_programs(texts: list[str]) -> tuple[int, ...]:
+    return tuple(map(parse_program, texts))

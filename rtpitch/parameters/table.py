@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rtpitch.common import limits
 from rtpitch.common.profiles import PROFILES
+from rtpitch.common.sounds import SOUNDS
 from rtpitch.methods import DEFAULT_METHOD, METHODS
 from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.parameters import parsing
@@ -17,24 +18,26 @@ from rtpitch.tuning.names import parse_root
 
 DEFAULT_PORT = 8440
 _PITCHES = limits.MIN_F0_HZ, limits.MAX_F0_HZ
+_KEYS = "semitones", *(f"{root}-{mode}" for mode in ("major", "minor") for root in ROOTS)
 
 
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
 class InputSettings(Group):
     TITLE = "Input"
-    device: str | None = parameter("--device NAME", None, "A number, or part of a name.")
+    device: str | None = parameter(
+        "--device NAME", None, "A number, or part of a name.", control=Control("Input", basic=True))
     file: Path | None = parameter("--input FILE", None, "Play a file in real time instead.")
     channels: tuple[int, ...] | None = parameter(
         "--channels N[,N]", None, "The one or two input channels to use, from 1.",
-        parse=parsing.parse_channels)
+        parse=parsing.parse_channels, control=Control("Channels", basic=True))
     duration: float | None = parameter(
         "--duration SECONDS", None, "Stop after this long.", unit="seconds", range=(0.001, 10**7))
 
 
 @dataclass(frozen=True, kw_only=True)
 class ListeningSettings(Group):
-    """After the first three, these are keywords of `Engine`; the live ones are attributes too."""
+    """After the first three, these are keywords of `Engine`."""
 
     TITLE = "Listening"
     preset: str | None = parameter(
@@ -51,7 +54,9 @@ class ListeningSettings(Group):
         "--codebook NAME|FILE", None, "The codebook of the hansen methods.")
     detector: Path | None = parameter(
         "--detector FILE", None, "Your own model for the learned method.")
-    profile: str | None = parameter("--profile NAME", None, "What is played.", choices=PROFILES)
+    profile: str | None = parameter(
+        "--profile NAME", None, "What is played.", choices=PROFILES,
+        control=Control("I play", unset="anything", basic=True))
     response: str = parameter(
         "--response NAME", DEFAULT_RESPONSE, "How long a doubtful note waits.",
         choices=RESPONSES, control=Control("Response", "eE"))
@@ -100,16 +105,17 @@ class MidiSettings(Group):
     TITLE = "MIDI"
     midi_mode: str = parameter(
         "--midi-mode MODE", "mpe", "How notes share the channels.",
-        choices=("mpe", "channels", "mono", "notes"), live=True)
+        choices=("mpe", "channels", "mono", "notes"), control=Control("Mode"))
     bend_range: int | None = parameter(
         "--bend-range SEMITONES", None, "Each way: 48 in mpe, otherwise 2.",
-        unit="semitones", range=(1, 96))
+        unit="semitones", range=(1, 96),
+        control=Control("Bend range", unset="as the mode has it", options=(1, 2, 12, 24, 48)))
     transpose: int = parameter(
         "--transpose SEMITONES", 0, "Shift the keys.", unit="semitones",
-        range=limits.TRANSPOSITIONS)
+        range=limits.TRANSPOSITIONS, control=Control("Transpose"))
     snap: str | None = parameter(
         "--snap KEY", None, "Snap to semitones, or to a key such as D-minor.",
-        tidy=parsing.checked_snap)
+        tidy=parsing.checked_snap, control=Control("Snap to", unset="nothing", options=_KEYS))
     pressure: bool | None = parameter(
         "--pressure/--no-pressure", None, "Send the level; off in channels mode.")
     brightness: bool = parameter(
@@ -121,7 +127,8 @@ class MidiSettings(Group):
 class OutputSettings(Group):
     TITLE = "Outputs"
     midi_port: str | None = parameter(
-        "--midi-port NAME", None, "Play this port; else a virtual one is opened.")
+        "--midi-port NAME", None, "Play this port; else a virtual one is opened.",
+        control=Control("MIDI port"))
     midi_api: str | None = parameter(
         "--midi-api NAME", None, "The MIDI system; else the first that works.",
         choices=("alsa", "coremidi", "winmm", "jack"))
@@ -130,7 +137,21 @@ class OutputSettings(Group):
         "--osc HOST:PORT", None, "Send unquantised pitches as OSC.", parse=parsing.parse_address)
     record: Path | None = parameter(
         "--record PATH", None, "Save PATH.wav, .csv and .mid; never overwrites.",
-        parse=parsing.parse_take_path)
+        parse=parsing.parse_take_path, live=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SoundSettings(Group):
+    TITLE = "Sound"
+    sound: str | None = parameter(
+        "--sound NAME", None, "Play the notes on the built-in synthesizer.", choices=SOUNDS,
+        control=Control("Sound", "yY", unset="none", basic=True))
+    tone: str | None = parameter(
+        "--tone NOTE", None, "Hold a reference tone, such as A4.", tidy=parsing.checked_tone,
+        control=Control("Reference tone", "fF", unset="none"))
+    sound_gain_db: float = parameter(
+        "--sound-gain DB", 0.0, "The gain of both.", unit="dB", range=(-60, 12),
+        control=Control("Volume", "87", 2, slider=True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,8 +159,11 @@ class MonitorSettings(Group):
     """Any of these turns the monitor on. `configure` turns a position's name into its index."""
 
     TITLE = "Monitor"
-    monitor: bool = parameter("--monitor", False, "Pass the input on to headphones.")
-    monitor_device: str | None = parameter("--monitor-device NAME", None, "The output to use.")
+    monitor: bool = parameter(
+        "--monitor", False, "Pass the input on to headphones.", control=Control("Hear the input"))
+    monitor_device: str | None = parameter(
+        "--monitor-device NAME", None, "The output to use, also for the sound.",
+        control=Control("Output"))
     monitor_muted: bool = parameter("", False, "", control=Control("Mute", "m"))
     monitor_gain_db: float | None = parameter(
         "--monitor-gain DB", None, "The monitor's gain.", unit="dB", range=(-60, 12),
@@ -174,10 +198,34 @@ class TunerSettings(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(
-    InputSettings, ListeningSettings, TuningSettings, MidiSettings, OutputSettings,
+class ScoreSettings(Group):
+    TITLE = "Transcribing"
+    tempo: float | str = parameter(
+        "--tempo BPM|auto", AUTO, "Quarter notes a minute. It moves no note.", unit="BPM",
+        range=(20, 400), auto=True, parse=parsing.parse_number_or_word)
+    meter: str = parameter(
+        "--meter N/N", "4/4", "The time signature.", tidy=parsing.checked_meter)
+    quantize: int | None = parameter(
+        "--quantize N", None, "Put notes on a grid: 16 for sixteenths, 12 or 24 for triplets.",
+        tidy=parsing.checked_grid)
+    program: tuple[int, ...] | None = parameter(
+        "--program 1..128|NAME", None, "The General MIDI sound; repeat it for each player.",
+        parse=parsing.parse_programs, repeats=True)
+    bends: bool = parameter("--bends", False, "Keep each note's pitch as bends.")
+    min_note_ms: float = parameter(
+        "--min-note MS", 0.0, "Leave out shorter notes.", unit="ms", range=(0, 10_000))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LiveSettings(
+    InputSettings, ListeningSettings, TuningSettings, MidiSettings, OutputSettings, SoundSettings,
     MonitorSettings, TunerSettings,
 ):
+    """All that `rtpitch live` takes."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(LiveSettings, ScoreSettings):
     """A value for every parameter."""
 # fmt: on
 

@@ -1,9 +1,9 @@
 """Write a preset as TOML."""
 
-import re
 from pathlib import Path
 
 from rtpitch.common.atomic import replacing
+from rtpitch.common.tomlfile import readable_toml
 from rtpitch.presets.preset import FORMAT, POSITION_DEFAULTS, Preset
 
 
@@ -15,10 +15,7 @@ def preset_toml(preset: Preset) -> str:
         {key: value for key, value in vars(position).items() if value != POSITION_DEFAULTS[key]}
         for position in preset.positions
     ]
-    text = tomlkit.dumps({"format": FORMAT, "position": tables})
-    # tomlkit leaves some control characters bare, and escapes one as only TOML 1.1 allows.
-    text = re.sub(r"\\.", lambda escape: r"\u001b" if escape[0] == r"\e" else escape[0], text)
-    return "".join(c if c.isprintable() or c == "\n" else f"\\U{ord(c):08x}" for c in text)
+    return readable_toml(tomlkit.dumps({"format": FORMAT, "position": tables}))
 
 
 def save_preset(preset: Preset, path: str | Path) -> None:

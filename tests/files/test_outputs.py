@@ -11,8 +11,8 @@ from matplotlib.image import imread
 from rtpitch import Engine, Frame, Note, Position, Source
 from rtpitch.files.feeding import feed
 from rtpitch.files.write import FORMATS, make_writer
-from rtpitch.files.write.fonts import fonts_for
 from rtpitch.files.write.overview import MAX_COLUMNS, ROWS_HZ, Spectrogram
+from rtpitch.files.write.pictures import fonts_for
 from rtpitch.files.write.protocol import Take
 from rtpitch.midi.encoder import MidiEncoder
 from rtpitch.tuning import Tuning

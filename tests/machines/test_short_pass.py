@@ -132,6 +132,7 @@ def test_what_differs_on_this_machine(machine):
 
 def on_linux(machine):
     assert "channels 1 and 2 in place of 4" in machine("live", "--channels=3,4", status=(1,))
+    assert "No MIDI: no MIDI system answers" in machine("live", "--duration=1")
     with (
         jack_rig.Server(f"rtpitch-machines-{WORKER}"),
         jack_rig.Client("player", outputs=2) as player,

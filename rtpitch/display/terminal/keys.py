@@ -2,6 +2,7 @@
 
 from rich.text import Text
 
+from rtpitch.common.sounds import FEEDBACK_WARNING
 from rtpitch.display.controls import CONTROLS, Controls
 from rtpitch.parameters.table import PARAMETERS, MonitorSettings
 
@@ -18,7 +19,8 @@ def press(character: str, controls: Controls) -> str:
                 controls.switch_auto(name)
             else:
                 controls.nudge(name, -control.step if place else control.step)
-            return f"{_title(name)}: {_value(name, controls)}"
+            warning = f"; {FEEDBACK_WARNING}" * (name == "sound")
+            return f"{_title(name)}: {_value(name, controls)}{warning}"
     return ""
 
 

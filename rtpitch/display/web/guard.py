@@ -16,6 +16,7 @@ SAFE_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
+    "Cross-Origin-Resource-Policy": "same-origin",  # another site's <audio> sends no Origin
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
@@ -39,6 +40,11 @@ def make_guard(token: str | None) -> Middleware:
         return await handler(request)
 
     return guard
+
+
+def is_local(request: web.Request) -> bool:
+    """Is the browser on this machine? Only then may it touch files."""
+    return request.remote in _LOOPBACK_HOSTS
 
 
 def lan_addresses() -> Iterator[str]:

@@ -6,9 +6,10 @@ from dataclasses import asdict
 from functools import lru_cache
 
 from rtpitch.common.errors import RtpitchError, printable
-from rtpitch.display.controls import CONTROLS, Controls
+from rtpitch.display.controls import Controls
 from rtpitch.display.model import Snapshot
 from rtpitch.display.rows import IN_TUNE_CENTS, LABELLED_CENTS, Row, needle_at
+from rtpitch.parameters.parameter import Control
 from rtpitch.parameters.table import PARAMETERS
 from rtpitch.tuning import INSTRUMENTS, Tuning, note_name
 
@@ -25,8 +26,9 @@ def setup_message(controls: Controls) -> str:
     return _encode(
         "setup",
         choices=controls.choices(),
-        controls=list(map(_control, CONTROLS)),
-        monitoring=controls.link.config.settings.monitor,
+        controls=[_control(*each) for each in controls.offered.items()],
+        monitoring=controls.is_monitoring,
+        strings=list(map(note_name, controls.link.config.open_strings)),
         ticks=ticks,
         zone=needle_at(IN_TUNE_CENTS),
         keys=_trace_keys(controls.tuning),
@@ -52,20 +54,17 @@ def state_message(snapshot: Snapshot, controls: Controls) -> str:
         status=asdict(snapshot.status),
         controls=controls.values(),
         numbers=controls.numbers(),
+        **controls.extras(),
     )
 
 
-def obey(text: str | bytes, controls: Controls) -> str:
+def obey(text: str | bytes, controls: Controls, *, is_local: bool = False) -> str:
     """Carry out a message such as {"control": "a4_hz", "value": 442}, and return the reply."""
     try:
-        name, value = _parse(text)
-        if name == "panic":
-            controls.link.panic()
-            return _encode("reply", text="Every note was released.")
-        controls.set(name, value)
+        reply = controls.obey(*_parse(text), is_local=is_local)
     except RtpitchError as error:
-        return _encode("reply", text=printable(str(error)))
-    return _encode("reply", text="")
+        reply = str(error)
+    return _encode("reply", text=printable(reply))
 
 
 def _parse(text: str | bytes) -> tuple[str, object]:
@@ -80,8 +79,8 @@ def _parse(text: str | bytes) -> tuple[str, object]:
     raise RtpitchError('that is not a control message; send {"control": "a4_hz", "value": 442}')
 
 
-def _control(name: str) -> dict[str, object]:
-    entry, control = PARAMETERS[name], CONTROLS[name]
+def _control(name: str, control: Control) -> dict[str, object]:
+    entry = PARAMETERS[name]
     about = {"name": name, "group": entry.group, "range": entry.range, "switch": entry.kind is bool}
     return control._asdict() | about | {"unit": control.unit or entry.unit, "auto": entry.auto}
 

@@ -7,6 +7,7 @@ import secrets
 import sys
 import threading
 import webbrowser
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import PurePath
 
@@ -29,19 +30,29 @@ _TYPES = {
 }
 
 
-def run_web(model: TunerModel, options: TunerSettings) -> None:
-    asyncio.run(_serve(model, options))
+def run_web(
+    model: TunerModel,
+    options: TunerSettings,
+    routes: Sequence[web.RouteDef] = (),
+    *,
+    browse: bool | None = None,
+) -> None:
+    """`routes` are served beside the page. A browser is opened if `browse`, or on a terminal."""
+    asyncio.run(_serve(model, options, routes, sys.stderr.isatty() if browse is None else browse))
 
 
-async def _serve(model: TunerModel, options: TunerSettings) -> None:
+async def _serve(
+    model: TunerModel, options: TunerSettings, routes: Sequence[web.RouteDef], browse: bool
+) -> None:
     token = secrets.token_urlsafe(12) if options.lan else None
     path = f"/{token}/" if token else "/"
     viewers, log = Viewers(model.controls), StatusLog()
-    runner = web.AppRunner(_make_app(viewers, token, path), access_log=None, shutdown_timeout=0.5)
+    app = _make_app(viewers, token, path, routes)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
     await runner.setup()
     try:
         port = await _listen(runner, options)
-        _announce(port, path, lan=options.lan)
+        _announce(port, path, lan=options.lan, browse=browse)
         while not model.finished:
             snapshot = model.refresh()
             log.add(snapshot)
@@ -52,7 +63,9 @@ async def _serve(model: TunerModel, options: TunerSettings) -> None:
         await runner.cleanup()
 
 
-def _make_app(viewers: Viewers, token: str | None, path: str) -> web.Application:
+def _make_app(
+    viewers: Viewers, token: str | None, path: str, routes: Sequence[web.RouteDef]
+) -> web.Application:
     folder = resources.files("rtpitch.display.web") / "static"
     files = {f.name: f.read_bytes() for f in folder.iterdir() if PurePath(f.name).suffix in _TYPES}
 
@@ -71,6 +84,7 @@ def _make_app(viewers: Viewers, token: str | None, path: str) -> web.Application
     app = web.Application(middlewares=[make_guard(token)])
     app.router.add_get(path, send_file)
     app.router.add_get(path + "socket", viewers.serve)
+    app.add_routes(web.route(r.method, path + r.path, r.handler, **r.kwargs) for r in routes)
     app.router.add_get(path + "{name}", send_file)
     if token:
         app.router.add_get(path.removesuffix("/"), add_slash)
@@ -89,12 +103,12 @@ async def _listen(runner: web.AppRunner, options: TunerSettings) -> int:
     raise RtpitchError(f"cannot listen on port {port}: {cause}; use --port 0 for any free one")
 
 
-def _announce(port: int, path: str, *, lan: bool) -> None:
+def _announce(port: int, path: str, *, lan: bool, browse: bool) -> None:
     address = f"http://127.0.0.1:{port}{path}"
     print(f"The tuner is at {address} (Ctrl-C ends it)", file=sys.stderr, flush=True)
     for host in lan_addresses() if lan else ():
         print(f"On the network: http://{host}:{port}{path}", file=sys.stderr, flush=True)
-    if sys.stderr.isatty() and _has_a_desktop():
+    if browse and _has_a_desktop():
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
 

@@ -8,6 +8,7 @@ from aiohttp import WSMsgType, web
 
 from rtpitch.display.controls import Controls
 from rtpitch.display.model import Snapshot
+from rtpitch.display.web.guard import is_local
 from rtpitch.display.web.messages import obey, setup_message, state_message
 
 MAX_VIEWERS = 32
@@ -52,7 +53,7 @@ class Viewers:
         sender = asyncio.create_task(self._send(viewer, request.transport))
         try:
             with suppress(ConnectionError):
-                await self._listen(viewer)
+                await self._listen(viewer, is_local(request))
         finally:
             sender.cancel()
             del self._news[viewer]
@@ -63,10 +64,10 @@ class Viewers:
         with suppress(TimeoutError):
             await asyncio.wait_for(goodbyes, _GOODBYE_SECONDS)
 
-    async def _listen(self, viewer: web.WebSocketResponse) -> None:
+    async def _listen(self, viewer: web.WebSocketResponse, local: bool) -> None:
         async for message in viewer:
             if message.type in (WSMsgType.TEXT, WSMsgType.BINARY):
-                await viewer.send_str(obey(message.data, self._controls))
+                await viewer.send_str(obey(message.data, self._controls, is_local=local))
             await asyncio.sleep(0)  # a flood of messages must leave the others their turn
 
     async def _send(self, viewer: web.WebSocketResponse, transport: asyncio.Transport) -> None:

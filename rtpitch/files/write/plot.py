@@ -1,36 +1,32 @@
 """A picture of the pitch tracks and the notes' starts, over a spectrogram."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rtpitch.common import limits
-from rtpitch.common.errors import printable
 from rtpitch.common.units import key_of_hz
 from rtpitch.files.read.decoding import Block
-from rtpitch.files.write.fonts import fonts_for, spelt_out
 from rtpitch.files.write.overview import FLOOR_DB, ROWS_HZ, Spectrogram, Thinned
+from rtpitch.files.write.pictures import (
+    COLOURS,
+    MAX_LABEL_LENGTH,
+    MAX_TITLE_LENGTH,
+    Lettering,
+    label_keys,
+    new_figure,
+)
 from rtpitch.files.write.protocol import Take
 from rtpitch.frames import Frame, Note
-from rtpitch.tuning import INSTRUMENTS, MODES, note_name
 
-_INCHES, _DOTS_AN_INCH = (14, 7), 120
 _RANGE_DB = 60.0
 _MARGIN_KEYS = 7
-_ONE_COLUMN_KEYS = 40
-_MAX_LABEL_LENGTH = 40
-_MAX_TITLE_LENGTH = 100
-# Okabe and Ito's palette, which stays apart for colour-blind readers; one colour a position.
-_COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
-_STYLE: dict[str, Any] = {"text.parse_math": False}  # a $ in a name is no formula
 
 
 class PlotWriter:
@@ -39,7 +35,7 @@ class PlotWriter:
         self._spectrogram = Spectrogram(take.sample_rate)
         self._frames, self._hops = Thinned[Frame](), 0
         names = take.name + "".join(position.name for position in take.positions)
-        self._fonts, self._undrawable = fonts_for(printable(names))
+        self._lettering = Lettering(names)
 
     def write(self, frames: Sequence[Frame], audio: Block) -> None:
         self._spectrogram.add(audio)
@@ -49,23 +45,16 @@ class PlotWriter:
             self._hops, self._tuning = self._hops + 1, self._tuning.at(frame)
 
     def finish(self) -> None:
-        style = _STYLE | {"font.family": self._fonts}
-        with matplotlib.style.context(["default", style]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Matplotlib currently does not support")
-            self.figure().savefig(self._file, format="png")
+        self._lettering.save(self.figure, self._file)
 
     def figure(self) -> Figure:
-        figure = Figure(_INCHES, _DOTS_AN_INCH, layout="constrained")
-        axes = figure.add_subplot()
+        figure, axes = new_figure()
         self._draw_spectrogram(axes)
         self._label_pitches(axes, self._draw_tracks(axes) + self._draw_starts(axes))
         seconds = self._spectrogram.samples / self._take.sample_rate
         axes.set(xlabel="seconds", xlim=(0, max(seconds, limits.HOP_SECONDS)))
-        axes.set_title(self._drawable(self._take.name)[-_MAX_TITLE_LENGTH:], loc="left")
+        axes.set_title(self._lettering.drawable(self._take.name)[-MAX_TITLE_LENGTH:], loc="left")
         return figure
-
-    def _drawable(self, name: str) -> str:
-        return spelt_out(printable(name), self._undrawable)
 
     def _key(self, hz: float) -> float:
         return key_of_hz(hz, self._tuning.a4_hz)
@@ -97,7 +86,7 @@ class PlotWriter:
         for (at, _), points in notes.items():
             lines[at] += [*points, (math.nan, math.nan)]
         drawn = {
-            at: axes.plot(*np.transpose(points), ".-", color=_COLOURS[at or 0], lw=1.6, ms=2)[0]
+            at: axes.plot(*np.transpose(points), ".-", color=COLOURS[at or 0], lw=1.6, ms=2)[0]
             for at, points in lines.items()
         }
         if placed := sorted(at for at in drawn if at is not None):
@@ -113,27 +102,19 @@ class PlotWriter:
                 firsts.setdefault(note.id, note)
         onsets = [note.onset for note in firsts.values()]
         keys = [self._key(note.nominal_f0) for note in firsts.values()]
-        colours = [_COLOURS[note.position or 0] for note in firsts.values()]
+        colours = [COLOURS[note.position or 0] for note in firsts.values()]
         axes.scatter(onsets, keys, 24, "white", edgecolors=colours, zorder=3)
         return keys
 
     def _position_label(self, at: int) -> str:
         position = self._take.positions[at]
-        return f"{position.angle:g}° {self._drawable(position.name)[:_MAX_LABEL_LENGTH]}".strip()
+        name = self._lettering.drawable(position.name)[:MAX_LABEL_LENGTH]
+        return f"{position.angle:g}° {name}".strip()
 
     def _label_pitches(self, axes: Axes, keys: list[float]) -> None:
         tuning = self._tuning
         keys = keys or [self._key(limits.MIN_F0_HZ), self._key(limits.MAX_F0_HZ)]
-        low, high = math.floor(min(keys)) - _MARGIN_KEYS, math.ceil(max(keys)) + _MARGIN_KEYS
-        written, keys_shown = INSTRUMENTS[tuning.instrument], range(low, high + 1)
-        # Where one column cannot hold every name, the black keys get one of their own.
-        first = range(12) if len(keys_shown) <= _ONE_COLUMN_KEYS else MODES["major"]
-        points = min(10, 600 / len(keys_shown))
-        for minor in False, True:
-            ticks = [key for key in keys_shown if ((key + written) % 12 not in first) == minor]
-            names = [note_name(key + written, tuning.names) for key in ticks]
-            axes.set_yticks(ticks, names, minor=minor, fontsize=points)
-        axes.tick_params("y", which="minor", pad=3 * points, labelcolor="0.35")
-        axes.set(ylim=(low, high), ylabel=f"note (A4 = {tuning.a4_hz:g} Hz)")
+        label_keys(axes, keys, _MARGIN_KEYS, tuning)
+        axes.set_ylabel(f"note (A4 = {tuning.a4_hz:g} Hz)")
         axes.xaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10]))
         axes.grid(axis="y", alpha=0.25)

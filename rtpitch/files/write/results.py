@@ -24,12 +24,12 @@ class Results(ExitStack):
     def writers(self, destinations: Sequence[Destination], take: Take) -> Iterator[list[Writer]]:
         """Yield a take's writers, and finish them unless there is an error."""
         with ExitStack() as own:
-            files = {d: own.enter_context(_opened(d)) for d in destinations if not d.joined}
+            files = {d: own.enter_context(opened(d)) for d in destinations if not d.joined}
             writers = []
             for destination in destinations:
                 first = destination not in self._shared
                 if destination.joined and first:
-                    self._shared[destination] = self.enter_context(_opened(destination))
+                    self._shared[destination] = self.enter_context(opened(destination))
                 file = (files | self._shared)[destination]
                 told = replace(take, joined=destination.joined, first=first)
                 writers.append(make_writer(destination.format, file, told))
@@ -39,7 +39,7 @@ class Results(ExitStack):
 
 
 @contextmanager
-def _opened(destination: Destination) -> Iterator[BinaryIO]:
+def opened(destination: Destination) -> Iterator[BinaryIO]:
     if destination.path is None:
         try:
             yield sys.stdout.buffer

@@ -61,12 +61,12 @@ class DeviceStream:
 
 
 class DeviceInput:
-    def __init__(self, settings: Settings, known: Device | None = None) -> None:
+    def __init__(
+        self, settings: Settings, known: Device | None = None, *, output: bool = False
+    ) -> None:
         devices = list_devices()
         self._device = device = find_input(known or settings.device, devices)
-        self._output = (
-            find_output(settings.monitor_device, devices, device) if settings.monitor else None
-        )
+        self._output = find_output(settings.monitor_device, devices, device) if output else None
         chosen = choose_channels(settings.channels, device)
         self._columns, self._inputs = [n - 1 for n in chosen], channels_to_open(chosen, device)
         self._stream = DeviceStream()

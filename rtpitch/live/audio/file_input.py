@@ -31,7 +31,9 @@ class FileInput:
         self._files = ExitStack()  # never closed: the reader may be stuck in it to the end
         self._audio = self._files.enter_context(open_audio(path, settings.channels))
         self._output = (
-            find_output(settings.monitor_device, list_devices(), None) if settings.monitor else None
+            find_output(settings.monitor_device, list_devices(), None)
+            if config.has_output
+            else None
         )
         self._stream = DeviceStream()
         rate, blocks = self._audio.sample_rate, self._audio.blocks()
@@ -43,7 +45,7 @@ class FileInput:
             rate = self._output.sample_rate
         self.opened = Opened(path.name, rate, self._audio.channels, None, (*self._audio.warnings,))
         self._audio.warnings.clear()
-        self._size = block_size(rate, monitor=settings.monitor)
+        self._size = block_size(rate, monitor=config.has_output)
         self._silence = np.zeros((self._size, self._audio.channels), np.float32)
         self._ahead: queue.Queue[Block | None] = queue.Queue(_READ_AHEAD_BLOCKS)
         self._over = threading.Event()

@@ -8,15 +8,17 @@ from typing import Any, cast
 
 
 @contextmanager
-def loading_kernels(on_compile: Callable[[], None]) -> Iterator[None]:
-    """Import and build the engine in this block. It calls back if the cache will not do."""
+def loading_kernels(on_compile: Callable[[float], None]) -> Iterator[None]:
+    """Import and build the engine in this block. It calls back if the cache will not do,
+    with a rough share of the work that is done.
+    """
     gc.disable()
     _import_numba_without_scipy()
-    from rtpitch.dsp.jit import watching_compiles
+    from rtpitch.dsp.jit import share_compiled, watching_compiles
 
     def announce(name: str) -> None:
         gc.enable()  # compiling makes much garbage
-        on_compile()
+        on_compile(share_compiled())
 
     with watching_compiles(announce):
         yield

@@ -9,14 +9,15 @@ from rtpitch.live.audio.device_input import DeviceInput
 from rtpitch.live.audio.inputs import Input
 from rtpitch.live.audio.loading import loading_kernels
 from rtpitch.live.ipc.channel import Channel, Gone, Inbox
-from rtpitch.live.ipc.messages import Compiling, Lost, Opened, Refused, Resume
-from rtpitch.parameters.table import PARAMETERS
+from rtpitch.live.ipc.messages import Compiling, Lost, Opened, Panic, Refused, Resume
 
 if TYPE_CHECKING:
     from rtpitch.engine import Engine
     from rtpitch.live.callback.audio_callback import AudioCallback
 
 _WATCH_SECONDS = 0.1
+_USUAL_RATE = 48_000
+_ATTRIBUTES = "gate_db", "sensitivity", "response"  # any other change needs a new engine
 
 
 def run(hub: Channel, inbox: Inbox, orders: tuple[Config, Resume]) -> None:
@@ -24,14 +25,14 @@ def run(hub: Channel, inbox: Inbox, orders: tuple[Config, Resume]) -> None:
     if config.hurried:
         hub.keep_all()
     try:
-        source = _open(config, resume)  # before the slow imports, since it may be tried many times
-        with loading_kernels(lambda: hub.send(Compiling())):
-            from rtpitch.live.callback.audio_callback import AudioCallback
-
-            engine = _engine(source.opened, config)
-            callback = AudioCallback(engine, hub.send, resume, config.settings.duration)
-        _apply(config, callback)
-        hub.send(replace(source.opened, delay=engine.delay))
+        try:
+            source = _open(config, resume)  # before the slow imports: it may be tried many times
+        except RtpitchError:
+            if config.patient and resume.is_first:  # compile while the player looks for a cable
+                _load(hub, Opened("", _USUAL_RATE, 2, None), config, resume)
+            raise
+        callback = _load(hub, source.opened, config, resume)
+        hub.send(replace(source.opened, delay=callback.engine.delay))
         with source.running(callback, callback.finish):
             while not isinstance(message := inbox.take(_WATCH_SECONDS)[1], Gone):
                 if trouble := source.trouble():
@@ -39,9 +40,11 @@ def run(hub: Channel, inbox: Inbox, orders: tuple[Config, Resume]) -> None:
                     while not isinstance(inbox.take()[1], Gone):  # the hub will kill us
                         pass
                     return
+                if isinstance(message, Panic) and callback.synthesizer:
+                    callback.synthesizer.panic()
                 if isinstance(message, Config):
                     try:
-                        if message.positions != callback.engine.positions:
+                        if _built_in(message) != _built_in(config):
                             callback.engine = _engine(source.opened, message)
                         _apply(config := message, callback)
                     except RtpitchError as error:
@@ -52,10 +55,30 @@ def run(hub: Channel, inbox: Inbox, orders: tuple[Config, Resume]) -> None:
 
 def _open(config: Config, resume: Resume) -> Input:
     if config.settings.file is None:
-        return DeviceInput(config.settings, resume.device)
+        return DeviceInput(config.settings, resume.device, output=config.has_output)
     from rtpitch.live.audio.file_input import FileInput
 
     return FileInput(config.settings.file, config, resume.seconds)
+
+
+def _load(hub: Channel, opened: Opened, config: Config, resume: Resume) -> "AudioCallback":
+    with loading_kernels(lambda share: hub.send(Compiling(share))):
+        from rtpitch.live.callback.audio_callback import AudioCallback
+
+        callback = AudioCallback(
+            _engine(opened, config), hub.send, resume, config.settings.duration
+        )
+        if config.has_output or config.patient:
+            from rtpitch.live.callback.synthesizer import Synthesizer
+
+            callback.synthesizer = Synthesizer(opened.sample_rate, config)
+    _apply(config, callback)
+    return callback
+
+
+def _built_in(config: Config) -> object:
+    keywords = config.engine_keywords
+    return config.positions, {name: keywords[name] for name in keywords.keys() - _ATTRIBUTES}
 
 
 def _engine(opened: Opened, config: Config) -> "Engine":
@@ -65,7 +88,8 @@ def _engine(opened: Opened, config: Config) -> "Engine":
 
 
 def _apply(config: Config, callback: "AudioCallback") -> None:
-    for name, value in config.engine_keywords.items():
-        if name in PARAMETERS and PARAMETERS[name].live:
-            setattr(callback.engine, name, value)
+    for name in _ATTRIBUTES:
+        setattr(callback.engine, name, getattr(config.settings, name))
+    if callback.synthesizer:
+        callback.synthesizer.config = config
     callback.monitor.configure(config.settings, config.positions)

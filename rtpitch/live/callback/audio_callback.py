@@ -1,8 +1,9 @@
-"""The audio callback: the engine, the meters and the monitor. It never waits."""
+"""The audio callback: the engine, the meters, the monitor and the sound. It never waits."""
 
 import math
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from rtpitch.engine import Engine
 from rtpitch.frames import Frame, shifted
 from rtpitch.live.callback.monitor import Monitor
 from rtpitch.live.ipc.messages import Ended, Failed, Hop, Resume
+
+if TYPE_CHECKING:
+    from rtpitch.live.callback.synthesizer import Synthesizer
 
 
 @kernel
@@ -41,6 +45,7 @@ class AudioCallback:
     ) -> None:
         self.engine = self._in_use = engine
         self.monitor = Monitor(engine.sample_rate)
+        self.synthesizer: Synthesizer | None = None
         self._send, self._over = send, False
         self._samples = self._sent = self._origin = round(resume.seconds * engine.sample_rate)
         self._last_sample = math.inf if until is None else round(until * engine.sample_rate)
@@ -77,6 +82,10 @@ class AudioCallback:
         room = max(0, min(len(block), self._last_sample - self._samples))
         block = np.ascontiguousarray(block[: int(room)])
         frames = tuple(map(self._continued, engine.process(block)))
+        if self.synthesizer and monitor is not None:
+            for frame in frames:
+                self.synthesizer.play(frame)
+            self.synthesizer.add_to(monitor)
         clipped, bad = measure_peaks(block, self._peaks)
         self._clipped += clipped
         self._bad += bad

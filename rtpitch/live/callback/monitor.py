@@ -28,7 +28,7 @@ class Monitor:
             remix = None if gains is None else make_remix(positions, gains, self._sample_rate)
             self._layout, self._wanted_remix = layout, remix
         gain = amplitude_of_db(settings.monitor_gain_db or 0)
-        self._wanted_gain = 0.0 if settings.monitor_muted else gain
+        self._wanted_gain = gain if settings.monitor and not settings.monitor_muted else 0.0
 
     def process(self, block: Floats, out: Floats) -> None:
         if not self._gain:

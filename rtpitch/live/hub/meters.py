@@ -26,6 +26,10 @@ class Meters:
     def only_zeros(self) -> bool:
         return self._end - self._last_sound >= _ZEROS_SECONDS
 
+    def excuse(self) -> None:
+        """The input is being changed, so a slip of the clock is no dropout."""
+        self._excused = 3
+
     def add(self, hop: Hop) -> None:
         self.peaks_db = tuple(db_of_amplitude(max(peak, _FLOOR)) for peak in hop.peaks)
         self.clipped_samples += hop.clipped_samples

@@ -22,12 +22,14 @@ _abandoned: list[object] = []  # kept to the process's end: a frozen server woul
 class MidiOut:
     """Without any MIDI system it does nothing, and `warning` says why."""
 
-    def __init__(self, settings: OutputSettings, encoding: Encoding) -> None:
+    def __init__(
+        self, settings: OutputSettings, encoding: Encoding, *, patient: bool = False
+    ) -> None:
         self.performer = Performer(encoding)
         self.warning = self.trouble = ""
         self.listeners: frozenset[str] = frozenset()
         """The ports that we know to be playing our notes."""
-        self._wanted, self._api = settings.midi_port, settings.midi_api
+        self._wanted, self._api = self._asked = settings.midi_port, settings.midi_api
         self._port: MidiPort | None = None
         self._watch: JackWatch | None = None
         self._check_at = self._last_note = math.inf
@@ -35,7 +37,7 @@ class MidiOut:
             if not settings.no_midi:
                 self._open()
         except RtpitchError as error:
-            if settings.midi_port is not None or settings.midi_api is not None:
+            if self._asked != (None, None) and not patient:
                 raise
             self.warning = f"No MIDI: {error}. The tuner still works."
 
@@ -45,6 +47,20 @@ class MidiOut:
 
     def change(self, encoding: Encoding) -> None:
         self._send(self.performer.change(encoding))
+
+    def choose_port(self, settings: OutputSettings) -> str:
+        """Follow a change of port, and return any news for the player."""
+        if settings.no_midi or self._asked == (asked := (settings.midi_port, settings.midi_api)):
+            return ""
+        self.close()
+        self._port = self._watch = None
+        self._wanted, self._api = self._asked = asked
+        self.listeners, self.trouble = frozenset(), ""
+        try:
+            self._open()
+        except RtpitchError as error:
+            return f"No MIDI: {error}."
+        return ""
 
     def play(self, frame: Frame) -> None:
         # Only JACK tells us who listens, so a synthesizer may have joined during a rest.
@@ -88,7 +104,7 @@ class MidiOut:
     def close(self) -> None:
         self.release_all()
         if self._watch and not self._watch.wait_for_delivery():
-            _abandoned.append(self)
+            _abandoned.append((self._port, self._watch))
         else:
             self._disconnect()
 

@@ -53,13 +53,16 @@ class Hub:
         self._flowing = self._over = False
         self._adviser = Adviser()
         # They are closed in the opposite order: the notes end before anything can be slow.
-        self._recording = RecorderClient(config.settings.record, inbox.deliver)
+        self._recording = RecorderClient(
+            config.settings.record, inbox.deliver, patient=config.patient
+        )
         stack.callback(
             lambda: remarks.extend(self._notices.unseen() + self._recording.close(inbox))
         )
         self._pan = stack.enter_context(closing(AutopanClient(inbox.deliver)))
         self._audio = stack.enter_context(closing(Supervisor(config, inbox.deliver)))
-        self._midi = stack.enter_context(closing(MidiOut(config.settings, self._encoding)))
+        midi = MidiOut(config.settings, self._encoding, patient=config.patient)
+        self._midi = stack.enter_context(closing(midi))
         self._osc: OscOut | None = None
         if address := config.settings.osc:
             from rtpitch.live.hub import osc_out
@@ -90,6 +93,7 @@ class Hub:
                 self._configure(message)
             case Panic():
                 self._midi.panic()
+                self._audio.panic()
             case Gone():
                 self._over = True
 
@@ -98,6 +102,9 @@ class Hub:
         self._pan.want(config.auto)
         self._audio.configure(replace(config, positions=self._pan.found) if config.auto else config)
         self._change_encoding(self._encoding.positions)
+        self._notices.post(self._midi.choose_port(config.settings))
+        if not self._audio.child:
+            self._meters.excuse()
 
     def _change_encoding(self, positions: tuple[Position, ...]) -> None:
         self._encoding = encoding_of(self._config, positions)
@@ -145,6 +152,7 @@ class Hub:
             if self._osc:
                 self._osc.release_all()
         self._midi.watch()
+        self._recording.want(self._config.settings.record)
         self._over |= self._audio.is_overdue()
 
     def _report(self, hop: Hop | None) -> None:
@@ -167,6 +175,8 @@ class Hub:
             dsp_load=meters.dsp_load,
             midi_port=self._midi.name,
             delay=opened.delay,
+            compiled=self._audio.compiled,
+            recording=self._recording.child is not None,
             notice=notice,
         )
         self._parent.send(Report(status, hop, self._midi.listeners))

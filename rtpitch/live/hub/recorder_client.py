@@ -15,25 +15,39 @@ _DISK_SECONDS = 6.0  # to finish writing at the end
 
 
 class RecorderClient:
-    """Does nothing without a path."""
+    """Does nothing without a path. Unless it is `patient`, a take that cannot begin is an error."""
 
-    def __init__(self, path: Path | None, deliver: Deliver) -> None:
-        self.child = path and Child(
-            "rtpitch.live.recorder.process:run", path, deliver, _DISK_BACKLOG
-        )
+    def __init__(self, path: Path | None, deliver: Deliver, *, patient: bool = False) -> None:
+        self.child: Child | None = None
         self.trouble = ""
+        self._deliver, self._patient = deliver, patient
+        self._path: Path | None = None
         self._takes: list[str] = []
         self._lost_seconds = 0.0
+        self.want(path)
+
+    def want(self, path: Path | None) -> None:
+        """Call this often: a new take waits until the last one has been written."""
+        if path == self._path:
+            return
+        if self.child:
+            self.child.hang_up()
+            self._path = None
+            return
+        self._path, self.trouble, self._lost_seconds = path, "", 0.0
+        if path:
+            recorder = "rtpitch.live.recorder.process:run"
+            self.child = Child(recorder, path, self._deliver, _DISK_BACKLOG)
 
     def add(self, hop: Hop, encoding: Encoding, tuning: Tuning) -> None:
-        if self.child:
+        if self.child and self._path:
             self.child.send((hop, encoding, tuning))
 
     def take(self, message: object) -> str:
         """Follow what `child` says, and return any news for the player."""
         if isinstance(message, NewTake):
             self._takes.append(message.files)
-            return f"Recording to {message.files}."
+            return "" if self._patient else f"Recording to {message.files}."
         if isinstance(message, Gap):
             self._lost_seconds += message.seconds
             self.trouble = f"The disk stalled: {self._lost_seconds:.1f} s of the take is silence."
@@ -42,7 +56,9 @@ class RecorderClient:
         if self.child:
             self.child.kill()
         self.child = None
-        if not self._takes:
+        if isinstance(message, Gone) and not self._path:
+            return ""
+        if not self._takes and not self._patient:
             raise RtpitchError(reason)
         self.trouble = f"Recording stopped: {reason}."
         return self.trouble

@@ -31,6 +31,7 @@ class Resume:
     seconds: float = 0.0
     last_id: int = 0
     device: Device | None = None
+    is_first: bool = True
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,11 @@ class Gap:
     seconds: float
 
 
+@dataclass(frozen=True)
 class Compiling:
     """The start will take a while."""
+
+    share: float  # that is done
 
 
 @dataclass(frozen=True)

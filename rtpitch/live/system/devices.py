@@ -107,7 +107,9 @@ def find_output(wanted: str | None, devices: list[Device], beside: Device | None
     """Find the monitor's output. One stream serves it and the input, so they share an API."""
     outputs = [d for d in devices if d.outputs and (beside is None or d.api == beside.api)]
     if not outputs:
-        raise RtpitchError("there is no audio output; plug one in, or leave out --monitor")
+        raise RtpitchError(
+            "there is no audio output; plug one in, or leave out --monitor and --sound"
+        )
     if wanted is not None:
         return _pick("output device", wanted, outputs)
     # An interface's own headphone socket runs on its input's clock. A JACK client's inputs

@@ -1,6 +1,6 @@
 // Controls and keys. They ask the engine for a change, and show what the engine then reports.
 
-import { find, setText } from "./dom.js";
+import { find, make, resize, setText } from "./dom.js";
 
 const SETTLE_MS = 700; // a control that was just used is not overwritten by an older state
 
@@ -29,15 +29,25 @@ export function startControls(send) {
   find("#own-strings").addEventListener("change", ({ target }) => {
     if (target.value.trim()) send("strings", target.value);
   });
+  find("#tones").addEventListener("click", ({ target: { value } }) => {
+    if (value) send("tone", value === current.tone ? null : value);
+  });
   find("#panic").addEventListener("click", () => send("panic"));
   find("#open-settings").addEventListener("click", () => openSettings(find("#settings").hidden));
   document.addEventListener("keydown", (event) => onKey(event, send));
 }
 
-export function offerChoices({ choices, controls, monitoring }) {
+export function offerChoices({ choices, controls, monitoring, strings }) {
   find("#monitor").disabled = !monitoring;
+  const toneNames = new Map(choices.tone);
+  resize(find("#tones"), strings.length, () => make("button")).forEach((button, index) => {
+    button.value = strings[index];
+    setText(button, toneNames.get(strings[index]));
+  });
+  const isApp = controls.some(({ keys }) => !keys);
+  document.body.classList.toggle("is-app", isApp);
   for (const control of controls) {
-    const input = find(`body [name=${control.name}]`) ?? addControl(control);
+    const input = find(`body [name=${control.name}]`) ?? addControl(control, control.name in choices, isApp);
     if (control.range) [input.min, input.max] = control.range;
     if (input.tagName !== "SELECT") continue;
     const options = choices[input.name].map(([value, text]) => new Option(text, JSON.stringify(value)));
@@ -47,34 +57,41 @@ export function offerChoices({ choices, controls, monitoring }) {
   }
 }
 
-/** Give a parameter that has no place of its own on the page one among the settings. */
-function addControl({ name, title, group, unit, range, step, slider, auto, switch: isSwitch }) {
-  const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
-  const caption = make("span", { textContent: unit && !slider ? `${title} (${unit})` : title });
-  const input = make(range || isSwitch ? "input" : "select", { name });
+/** Give a parameter that has no place of its own on the page one among the settings, or in the app's steps. */
+function addControl({ name, title, group, unit, step, slider, auto, basic, switch: isSwitch }, hasList, isApp) {
+  const caption = make("span", { textContent: unit && !slider && !hasList ? `${title} (${unit})` : title });
+  const input = make(hasList ? "select" : "input", { name });
   if (isSwitch) input.type = "checkbox";
-  if (range) Object.assign(input, { type: "number", step: "any", required: true });
+  else if (!hasList) Object.assign(input, { type: "number", step: "any", required: true });
   if (slider) {
     Object.assign(input, { type: "range", step: Math.min(step, 1) });
     caption.append(" ", make("output"));
     caption.lastChild.dataset.unit = unit && ` ${unit}`;
   }
-  if (!find(`[data-group=${group}]`)) {
-    const fieldset = find("#monitor").insertAdjacentElement("beforebegin", make("fieldset"));
-    fieldset.dataset.group = group;
-    fieldset.append(make("legend", { textContent: group }));
-  }
-  find(`[data-group=${group}]`).appendChild(make("label")).append(caption, input);
+  const home = basic && isApp ? find(`[data-basic=${group}] .toolbar`) : fieldsetOf(group);
+  const addLabel = (...parts) => home.insertBefore(make("label"), find(".last", home)).append(...parts);
+  addLabel(caption, input);
   if (auto) {
     const box = make("input", { type: "checkbox" });
     box.dataset.auto = name;
-    find(`[data-group=${group}]`).appendChild(make("label")).append(`Automatic ${title}`, box);
+    addLabel(`Automatic ${title}`, box);
   }
   return input;
 }
 
+function fieldsetOf(group) {
+  const title = group === "Outputs" ? "MIDI" : group; // of those, only the MIDI port has a control
+  if (!find(`[data-group=${title}]`)) {
+    const fieldset = find("#monitor").insertAdjacentElement("beforebegin", make("fieldset"));
+    fieldset.dataset.group = title;
+    fieldset.append(make("legend", { textContent: title }));
+  }
+  return find(`[data-group=${title}]`);
+}
+
 export function showControls({ controls, numbers }) {
   current = { ...controls, ...numbers };
+  for (const button of find("#tones").children) button.ariaPressed = button.value === current.tone;
   for (const input of inputs()) {
     const justUsed = performance.now() - (lastUsed.get(input.name) ?? -Infinity) < SETTLE_MS;
     if (justUsed || unsent.has(input)) continue;
@@ -93,7 +110,7 @@ function valueOf(input) {
   return input.tagName === "SELECT" ? JSON.parse(input.value) : input.valueAsNumber;
 }
 
-function showOutput(input) {
+export function showOutput(input) {
   const output = find("output", input.parentElement);
   if (output) setText(output, input.value.replace("-", "−") + (output.dataset.unit ?? ""));
 }
@@ -102,6 +119,10 @@ function openSettings(open) {
   find("#settings").hidden = !open;
   find("#open-settings").setAttribute("aria-expanded", open);
   find(open ? "#settings" : "#open-settings").focus();
+}
+
+function pressIfShown(selector) {
+  if (find(selector).offsetParent) find(selector).click();
 }
 
 function onKey(event, send) {
@@ -119,6 +140,8 @@ function onKey(event, send) {
     k: () => send("locked_string", (current.locked_string + 1) % find("[name=locked_string]").length),
     m: () => send("monitor_muted", !current.monitor_muted),
     p: () => send("panic"),
+    r: () => pressIfShown("#record"),
+    f: () => pressIfShown("#open-files"),
     s: () => openSettings(find("#settings").hidden),
   }[event.key.toLowerCase()];
   if (action) {

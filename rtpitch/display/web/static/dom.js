@@ -2,6 +2,8 @@
 
 export const find = (selector, parent = document) => parent.querySelector(selector);
 
+export const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }

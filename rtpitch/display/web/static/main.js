@@ -1,5 +1,6 @@
 // Joins the connection to the parts of the page.
 
+import { showApp, startApp } from "./app.js";
 import { Connection } from "./connection.js";
 import { offerChoices, showControls, startControls } from "./controls.js";
 import { find, setData } from "./dom.js";
@@ -45,6 +46,7 @@ function draw() {
   showPlaces(find("#intervals"), state.intervals, LEAST_ROWS, { pinned: false });
   showStatus(state);
   showControls(state);
+  if (state.app) showApp(state);
 }
 
 function onLink(link) {
@@ -55,4 +57,6 @@ function onLink(link) {
 startTheme();
 showLink("connecting");
 const connection = new Connection(receive, onLink);
-startControls((control, value) => connection.send(control, value));
+const send = (control, value) => connection.send(control, value);
+startControls(send);
+startApp(send);

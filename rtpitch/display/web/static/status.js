@@ -42,8 +42,8 @@ function showBanner() {
 
 function showMeters(meters) {
   const make = () => Object.assign(document.createElement("i"), { role: "meter" });
-  resize(find("#meters"), meters.length, make).forEach((bar, index) => {
-    const { name, share, peak_db } = meters[index];
+  [...document.querySelectorAll(".meters")].flatMap((row) => resize(row, meters.length, make)).forEach((bar, index) => {
+    const { name, share, peak_db } = meters[index % meters.length];
     bar.style.setProperty("--level", `${100 * share}%`);
     Object.assign(bar, { title: `${name}: ${peak_db} dB`, ariaLabel: name });
     setData(bar, "name", name);

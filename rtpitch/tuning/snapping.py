@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rtpitch.common.units import key_of_hz
-from rtpitch.tuning import Tuning
+from rtpitch.tuning.tuning import Tuning
 
 _MARGIN = 0.1  # past the midpoint, as a share of the way to the other pitch
 _MOVE_HOPS = 6  # longer than one swing of vibrato

@@ -1,0 +1,32 @@
+"""Run `rtpitch app` as a user does."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+
+from tests.notes.sounds import pluck
+from tests.support import RATE
+
+SCALE = 57, 59, 61, 62, 64, 66, 68, 69
+
+
+@contextmanager
+def launched(*options, **popen):
+    """Yield the page's address, and end the app with SIGTERM."""
+    command = [sys.executable, "-m", "rtpitch", "app", "--no-browser", "--port=0", *options]
+    with subprocess.Popen(list(map(str, command)), stderr=subprocess.PIPE, text=True, **popen) as app:
+        try:
+            assert (found := re.search(r"http\S+", line := app.stderr.readline())), line
+            yield found[0]
+        finally:
+            app.terminate()
+        assert "Traceback" not in (errors := app.stderr.read()), errors
+    assert app.returncode == 0
+
+
+def strongest_hz(audio):
+    size = np.abs(np.fft.rfft(audio * np.hanning(len(audio)), 2**20))
+    return size.argmax() * RATE / 2**20
