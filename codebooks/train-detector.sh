@@ -1,5 +1,5 @@
 #!/bin/sh
-# Rebuild detector.npz. The argument is the folder of recordings that README.md describes.
+# Rebuild detector.npz and hindsight.npz. The argument is the folder that README.md describes.
 # Run it again after an interruption, and it goes on from its checkpoint.
 set -eu
 data=$1
@@ -40,3 +40,4 @@ train() {
     --credit "MuseScore General soundfont: S. Christian Collins and others, MIT"
 train --start "$here/undrilled.npz" --drills --steps 4000 --seed 1 --output "$here/detector.npz"
 rm "$here/undrilled.npz"
+python "$here/train-hindsight.py" "$data"

@@ -105,4 +105,5 @@ def test_the_engine_has_the_tables_defaults_and_lets_its_live_ones_change():
     arguments = inspect.signature(Engine).parameters
     for name, value in configure(Settings()).engine_keywords.items():
         assert arguments[name].default == value
-        assert not PARAMETERS[name].live or getattr(Engine, name).fset
+        is_rebuilt = name == "profile"  # a session makes a new engine for that
+        assert not PARAMETERS[name].live or is_rebuilt or getattr(Engine, name).fset

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from rtpitch.app.equipment import Equipment, survey
 from rtpitch.app.memory import Memory
 from rtpitch.common.errors import RtpitchError
-from rtpitch.config import configure_from
+from rtpitch.config import Config, configure_from
 from rtpitch.live.hub.notices import Notices
 from rtpitch.live.link import Status, Update
 from rtpitch.live.session import Session
@@ -27,6 +27,11 @@ _NO_INPUT = "There is no audio input. Plug one in, or drop a file here to transc
 
 class Console:
     """A `Link` that never finishes or fails. `config` is what is in force."""
+
+    _wanted: Config
+    _given: Given  # the same, as a settings file has it
+    _scale: Given
+    _presets: "dict[str, _Panning]"
 
     def __init__(self, memory: Memory, given: Given) -> None:
         self.equipment, self.status = Equipment(), Status()
@@ -112,9 +117,7 @@ class Console:
         config = configure_from(given | {"display": "web"})
         self.config = self._wanted = replace(config, patient=True)
         self._given, self._scale = given, _some(given, "scale", "keymap")
-        self._presets = {
-            name: _Panning(preset.positions, {"preset": name}) for name, preset in BUILT_IN.items()
-        }
+        self._presets = {n: _Panning(each.positions, {"preset": n}) for n, each in BUILT_IN.items()}
         self._presets |= {"": _Panning((), {"preset": None}), AUTO: _Panning((), {"preset": AUTO})}
         if config.preset_name:
             self._presets[config.preset_name] = _Panning(

@@ -42,7 +42,7 @@ class AppControls(Controls):
             "device": _named([d.name for d in equipment.devices if d.inputs], now["device"]),
             "monitor_device": _named([d.name for d in outputs], now["monitor_device"]),
             "channels": [(text, text.replace(",", " + ")) for text in channels] or [(None, "none")],
-            "midi_port": [(None, "our own, rtpitch"), *map(_choice, equipment.midi_ports)],
+            "midi_port": [(None, "our own"), *map(_choice, equipment.midi_ports)],
         }
 
     def changes(self, name: str, value: Any) -> dict[str, Any]:

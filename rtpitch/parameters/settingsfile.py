@@ -112,10 +112,10 @@ def save_settings(path: Path, given: Mapping[str, Any], earlier: Mapping[str, An
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise RtpitchError(f"cannot write {path}: {error.strerror}") from error
-    with replacing(path, None) as scratch, scratch.open("w", encoding="utf-8") as file:
-        file.write(readable_toml(tomlkit.dumps(document)))
-        file.flush()
-        os.fsync(file.fileno())
+    with replacing(path, None) as scratch, scratch.open("w", encoding="utf-8") as out:
+        out.write(readable_toml(tomlkit.dumps(document)))
+        out.flush()
+        os.fsync(out.fileno())
 
 
 def _opened(path: Path) -> TomlFile:

@@ -109,7 +109,7 @@ class MidiSettings(Group):
     bend_range: int | None = parameter(
         "--bend-range SEMITONES", None, "Each way: 48 in mpe, otherwise 2.",
         unit="semitones", range=(1, 96),
-        control=Control("Bend range", unset="as the mode has it", options=(1, 2, 12, 24, 48)))
+        control=Control("Bend range", unset="by mode", options=(1, 2, 12, 24, 48)))
     transpose: int = parameter(
         "--transpose SEMITONES", 0, "Shift the keys.", unit="semitones",
         range=limits.TRANSPOSITIONS, control=Control("Transpose"))

@@ -23,7 +23,7 @@ from rtpitch.transcription.features import describe
 from rtpitch.transcription.hindsight import FORMAT, KIND, Layers
 from rtpitch.transcription.observing import ObservingEngine
 
-_HIDDEN, _MEMBERS, _EPOCHS = (96, 32), 3, 8
+_HIDDEN, _MEMBERS, _EPOCHS = (96, 32), 3, 5
 _LAST_HOP = states.FRAMES - 20  # a later candidate has too little after it
 _EARLY_HOPS, _LATE_HOPS, _BELATED_HOPS = 4.0, 6.5, 12.0
 _NO, _YES, _EITHER = 0, 1, -1
@@ -49,7 +49,7 @@ def train_hindsight(
         engine.process(scene.audio.T)
         examples.append(examples_of(engine.take_rows(), scene.truth))
         progress((done + 1) / scenes)
-    arrays = {}
+    arrays: dict[str, Floats] = {}
     for n, (weights, bias) in enumerate(fit(examples, seed)):
         arrays |= {f"weights{n}": weights, f"bias{n}": bias}
     recipe = {"rtpitch": __version__, "scenes": scenes, "seed": seed}

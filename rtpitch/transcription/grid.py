@@ -85,7 +85,7 @@ def _error(beats: Beats, times: Doubles, steps: float) -> float:
 
 def _part(notes: Sequence[PlayedNote], beats: Beats, steps: float) -> list[PlayedNote]:
     strokes = find_strokes(notes)
-    is_line = np.mean([len(stroke) == 1 for stroke in strokes]) >= _MOSTLY_SINGLE
+    is_line = sum(len(stroke) == 1 for stroke in strokes) >= _MOSTLY_SINGLE * len(strokes)
     exact = (beats.at(accents(notes)[0]) * steps).tolist()
     starts = _spread(exact) if is_line else list(map(round, exact))
     distinct, placed = sorted(set(starts)), []

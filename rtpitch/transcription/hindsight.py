@@ -80,7 +80,7 @@ class Hindsight:
 
     def _stretch(
         self, candidate: Candidate, rows: Records, until: int
-    ) -> tuple[tuple[float, ...], Floats] | None:
+    ) -> tuple[tuple[object, ...], Floats] | None:
         whole = candidate.rows[candidate.first : candidate.end]
         own = whole[(whole["hop"] >= self._judged_hops) & (whole["hop"] < until)]
         if not len(own):

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from numpy.typing import NDArray
+from scipy.special import logit
 
 from rtpitch.common import limits
 from rtpitch.common.units import A4_KEY, hz_of_key, key_of_hz
-from rtpitch.dsp.jit import Floats, Records
+from rtpitch.dsp.jit import Doubles, Floats, Records
 from rtpitch.midi.expression import velocity
 from rtpitch.midi.messages import MAX_VALUE
 from rtpitch.notes.reference import SHARPEST_SEMITONES
@@ -19,7 +20,9 @@ from rtpitch.transcription.hindsight import Judged
 _SENSITIVITY_LOGITS = 7.0  # from one end of its range to the other
 _BAR_LOGITS = -0.2  # at the usual sensitivity
 _BRIDGE_HOPS, _SAME_SEMITONES = 8, 0.5  # a note that fades from hearing this briefly goes on
-_SCOOP_HOPS, _SETTLED_HOPS = 7, 100
+_SCOOP_HOPS, _SETTLED_HOPS = 16, 100
+# What is far quieter than the playing around it is mostly the room, or somebody next door.
+_QUIET_DB, _DB_A_LOGIT, _AROUND_HOPS = 16.0, 2.0, 500
 _AGREEMENT, _LEAST_NOTES = 0.6, 3  # less is no tuning, but a singer's scatter
 
 
@@ -50,7 +53,7 @@ def make_notes(
 ) -> tuple[list[PlayedNote], float]:
     """Return the notes by onset, and the A4 that names them: the take's own if none is given."""
     shift = _SENSITIVITY_LOGITS * (sensitivity - limits.DEFAULT_SENSITIVITY)
-    drafts = _drafts(judged, float(expit(_BAR_LOGITS - shift)))
+    drafts = _drafts(judged, _logits(judged.stretches) >= _BAR_LOGITS - shift)
     detuning = _detuning(drafts) if a4_hz is None else key_of_hz(a4_hz) - A4_KEY
     notes = []
     for draft in drafts:
@@ -77,14 +80,25 @@ def one_a_key(notes: Sequence[PlayedNote]) -> list[PlayedNote]:
     return kept[::-1]
 
 
-def _drafts(judged: Judged, bar: float) -> list[_Draft]:
+def _logits(stretches: Records) -> Doubles:
+    logits = logit(stretches["chance"].astype(float).clip(0, 1 - 1e-6))
+    passages, likely = stretches["first_hop"] // _AROUND_HOPS, logits > 0
+    for passage in np.unique(passages):
+        if len(around := stretches["attack_db"][likely & (np.abs(passages - passage) <= 1)]):
+            under_db = np.percentile(around, 75) - stretches["attack_db"][passages == passage]
+            logits[passages == passage] -= np.maximum(under_db - _QUIET_DB, 0) / _DB_A_LOGIT
+    return np.asarray(logits)
+
+
+def _drafts(judged: Judged, begins: NDArray[np.bool_]) -> list[_Draft]:
     drafts: list[_Draft] = []
     recent: dict[int, _Draft] = {}  # by contour
-    for stretch in judged.stretches[np.argsort(judged.stretches["first_hop"], kind="stable")]:
+    for n in np.argsort(judged.stretches["first_hop"], kind="stable"):
+        stretch = judged.stretches[n]
         contour, hop = int(stretch["contour"]), int(stretch["first_hop"])
         curve = judged.pitches[stretch["at"] : stretch["at"] + stretch["hops"]]
         recent = {key: each for key, each in recent.items() if hop - each.end_hop <= _BRIDGE_HOPS}
-        if stretch["chance"] >= bar:
+        if begins[n]:
             drafts.append(draft := _Draft(stretch, hop))
         elif found := recent.get(contour) or _interrupted(recent, hop, float(np.median(curve))):
             draft = found
@@ -94,7 +108,7 @@ def _drafts(judged: Judged, bar: float) -> list[_Draft]:
         draft.curves.append(curve)
     for draft in drafts:
         curve = np.concatenate(draft.curves)
-        draft.pitch = float(np.median(curve[min(_SCOOP_HOPS, len(curve) // 4) :][:_SETTLED_HOPS]))
+        draft.pitch = float(np.median(curve[min(_SCOOP_HOPS, len(curve) // 3) :][:_SETTLED_HOPS]))
     return drafts
 
 

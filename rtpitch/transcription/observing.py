@@ -41,9 +41,8 @@ class ObservingEngine(Engine):
         gain: float = 1.0,
         **settings: Any,
     ) -> None:
-        super().__init__(
-            sample_rate, channels, positions, **settings | {"sensitivity": _SENSITIVITY}
-        )
+        settings["sensitivity"] = _SENSITIVITY
+        super().__init__(sample_rate, channels, positions, **settings)
         self._gain = np.float32(gain)
         self._seen: list[tuple[bytes, int, int, bool]] = []
         self._contours: dict[int, tuple[int, int]] = {}  # each track's contour, and its last hop

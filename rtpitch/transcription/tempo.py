@@ -6,6 +6,7 @@ The beats are followed as in Ellis, "Beat Tracking by Dynamic Programming", 2007
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from rtpitch.dsp.jit import Doubles
@@ -45,10 +46,10 @@ def accents(notes: Sequence[PlayedNote]) -> tuple[Doubles, Doubles]:
     return times, np.sqrt(lengths)
 
 
-def pulse(times: Doubles, weights: Doubles, bpm: Doubles | float) -> Doubles:
+def pulse(times: Doubles, weights: Doubles, bpm: Doubles | float) -> NDArray[np.complex128]:
     """A complex number for each rate: its size says how well the strokes keep to it, up to 1."""
     turns = (np.exp(2j * np.pi * times * rate / 60) @ weights for rate in np.atleast_1d(bpm))
-    return np.array(list(turns)) / weights.sum()
+    return np.asarray(np.array(list(turns)) / weights.sum())
 
 
 def find_tempo(notes: Sequence[PlayedNote]) -> float | None:
@@ -81,7 +82,7 @@ def follow_beats(notes: Sequence[PlayedNote], bpm: float) -> Doubles:
     beats = [len(totals) - steps[-1] + int(totals[-steps[-1] :].argmax())]
     while beats[-1] > steps[-1]:
         beats.append(before[beats[-1]])
-    return (np.array(beats[::-1], float) - steps[-1]) / _RATE
+    return np.asarray((np.array(beats[::-1], float) - steps[-1]) / _RATE)
 
 
 def _envelope(times: Doubles, weights: Doubles) -> Doubles:

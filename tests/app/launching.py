@@ -7,19 +7,19 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from tests.notes.sounds import pluck
 from tests.support import RATE
-
-SCALE = 57, 59, 61, 62, 64, 66, 68, 69
 
 
 @contextmanager
 def launched(*options, **popen):
     """Yield the page's address, and end the app with SIGTERM."""
     command = [sys.executable, "-m", "rtpitch", "app", "--no-browser", "--port=0", *options]
-    with subprocess.Popen(list(map(str, command)), stderr=subprocess.PIPE, text=True, **popen) as app:
+    with subprocess.Popen(
+        list(map(str, command)), stderr=subprocess.PIPE, text=True, **popen
+    ) as app:
         try:
-            assert (found := re.search(r"http\S+", line := app.stderr.readline())), line
+            found = re.search(r"http\S+", line := app.stderr.readline())
+            assert found, line
             yield found[0]
         finally:
             app.terminate()

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _WATCH_SECONDS = 0.1
 _USUAL_RATE = 48_000
-_ATTRIBUTES = "gate_db", "sensitivity", "response"  # any other change needs a new engine
 
 
 def run(hub: Channel, inbox: Inbox, orders: tuple[Config, Resume]) -> None:
@@ -76,9 +75,17 @@ def _load(hub: Channel, opened: Opened, config: Config, resume: Resume) -> "Audi
     return callback
 
 
+def _settable(name: str) -> bool:
+    from rtpitch.engine import Engine
+
+    return getattr(getattr(Engine, name, None), "fset", None) is not None
+
+
 def _built_in(config: Config) -> object:
-    keywords = config.engine_keywords
-    return config.positions, {name: keywords[name] for name in keywords.keys() - _ATTRIBUTES}
+    """What only a new engine can change."""
+    return config.positions, [
+        each for each in config.engine_keywords.items() if not _settable(each[0])
+    ]
 
 
 def _engine(opened: Opened, config: Config) -> "Engine":
@@ -88,8 +95,9 @@ def _engine(opened: Opened, config: Config) -> "Engine":
 
 
 def _apply(config: Config, callback: "AudioCallback") -> None:
-    for name in _ATTRIBUTES:
-        setattr(callback.engine, name, getattr(config.settings, name))
+    for name, value in config.engine_keywords.items():
+        if _settable(name):
+            setattr(callback.engine, name, value)
     if callback.synthesizer:
         callback.synthesizer.config = config
     callback.monitor.configure(config.settings, config.positions)

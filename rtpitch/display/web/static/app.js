@@ -10,6 +10,7 @@ const steps = [...document.querySelectorAll(".step")];
 let step = 0;
 let heard = "";
 let wasRecording = false;
+let stoppedHere = false;
 
 export function startApp(send) {
   document.body.classList.toggle("is-own-machine", OWN_MACHINE);
@@ -26,7 +27,10 @@ export function startApp(send) {
   document.addEventListener("focusin", ({ target: { name } }) => {
     if (["device", "monitor_device", "midi_port"].includes(name)) send("look");
   });
-  find("#record").addEventListener("click", () => send("record", !wasRecording));
+  find("#record").addEventListener("click", () => {
+    stoppedHere = wasRecording;
+    send("record", !wasRecording);
+  });
   const save = () => send("save", find("#save-name").value);
   find("#save").addEventListener("click", save);
   find("#save-name").addEventListener("keydown", ({ key }) => key === "Enter" && save());
@@ -56,6 +60,6 @@ function showRecording(seconds) {
   const clock = `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
   setText(find("#record"), recording ? `Stop ${clock}` : "Record");
   find("#record").classList.toggle("recording", recording);
-  if (wasRecording && !recording && OWN_MACHINE) openFiles(true);
+  if (wasRecording && !recording && stoppedHere) openFiles(true);
   wasRecording = recording;
 }

@@ -71,6 +71,7 @@ function addControl({ name, title, group, unit, step, slider, auto, basic, switc
   const home = basic && isApp ? find(`[data-basic=${group}] .toolbar`) : fieldsetOf(group);
   const addLabel = (...parts) => home.insertBefore(make("label"), find(".last", home)).append(...parts);
   addLabel(caption, input);
+  input.parentElement.htmlFor = input.id = `control-${name}`; // or it would name a slider's <output>
   if (auto) {
     const box = make("input", { type: "checkbox" });
     box.dataset.auto = name;
