@@ -5,10 +5,12 @@ import runpy
 import shlex
 import subprocess
 import sys
+import urllib.request
 
 import pytest
 import soundfile
 
+from tests.app.launching import launched
 from tests.support import RATE, ROOT, pan, rtpitch, tone
 
 PAGES = [ROOT / "README.md", *ROOT.glob("[cd]*/README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
@@ -30,6 +32,11 @@ def test_a_command_in_the_readme_works(line, tmp_path, monkeypatch):
     audio = pan(tone(220, 4), 20) + pan(tone(311, 4), 70)
     soundfile.write(tmp_path / "take.wav", audio, RATE)
     arguments = shlex.split(line, comments=True)[1:]
+    if arguments[0] == "app":  # it runs until it is stopped
+        monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+        with launched(*arguments[1:]) as address, urllib.request.urlopen(address) as page:
+            assert b"Choose the input" in page.read()
+        return
     if arguments[0] in ("live", "demo"):
         arguments += ["--duration", "1", "--port", "0"]
     if arguments[0] == "live":

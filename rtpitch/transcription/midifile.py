@@ -33,7 +33,7 @@ def write_midi(score: Score, file: BinaryIO, bend_semitones: int | None = None) 
     for n, (player, pool) in enumerate(zip(score.players, pools, strict=True)):
         notes = [note for note in score.written if note.player == n]
         lanes = _lanes_by_channel(notes, pool) if bend_range else _lanes_by_key(notes, pool[0])
-        tracks.append(_track(player, pool, lanes, bend_range))
+        tracks.append(_track(player, score.key, pool, lanes, bend_range))
     # The tracks are generators, so that an hour's messages are never in memory at once.
     mido.MidiFile(type=1, ticks_per_beat=TICKS_A_BEAT, charset="utf-8", tracks=tracks).save(
         file=file
@@ -87,9 +87,10 @@ def _lanes_by_channel(notes: Sequence[PlayedNote], pool: Sequence[int]) -> list[
 
 
 def _track(
-    player: Player, pool: Sequence[int], lanes: Sequence[Lane], bend_range: int
+    player: Player, key: str, pool: Sequence[int], lanes: Sequence[Lane], bend_range: int
 ) -> Iterator[mido.Message]:
     yield mido.MetaMessage("track_name", name=printable(player.name))
+    yield mido.MetaMessage("key_signature", key=key)  # MuseScore reads it only here
     for channel in pool:
         yield mido.Message("program_change", channel=channel, program=player.program - 1)
         if bend_range:

@@ -50,7 +50,7 @@ def label_keys(axes: Axes, keys: Sequence[float], margin: int, tuning: Tuning) -
     written, keys_shown = INSTRUMENTS[tuning.instrument], range(low, high + 1)
     # Where one column cannot hold every name, the black keys get one of their own.
     first = range(12) if len(keys_shown) <= _ONE_COLUMN_KEYS else MODES["major"]
-    points = min(10, 600 / len(keys_shown))
+    points = min(10, 500 / len(keys_shown))
     for minor in False, True:
         ticks = [key for key in keys_shown if ((key + written) % 12 not in first) == minor]
         names = [note_name(key + written, tuning.names) for key in ticks]
