@@ -23,7 +23,7 @@ def test_help_loads_nothing_heavy():
 
 def test_the_shell_completes_commands():
     asking = {"_RTPITCH_COMPLETE": "complete_bash", "COMP_WORDS": "rtpitch tra", "COMP_CWORD": "1"}
-    assert rtpitch(env=os.environ | asking).stdout.split() == ["track", "train"]
+    assert rtpitch(env=os.environ | asking).stdout.split() == ["transcribe", "track", "train"]
 
 
 def test_an_ascii_terminal_gets_the_text():

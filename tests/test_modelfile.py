@@ -43,6 +43,7 @@ def test_a_model_that_cannot_be_used_says_why(tmp_path, change, message):
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)
 @given(st.floats(0, 1), st.binary(max_size=3), st.integers(0, 1000) | st.integers(0, 3))
 def test_damage_is_reported_or_harmless(tmp_path_factory, place, inserted, removed):
+    (tmp_path_factory.getbasetemp() / "model.npz").unlink(missing_ok=True)
     path = saved(tmp_path_factory.getbasetemp())
     whole = path.read_bytes()
     at = int(place * len(whole))

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 _OPENING_BYTES = 2**16
-_MODELS = "codebook", "detector"
+_MODELS = "codebook", "detector", "hindsight"
 # How each kind that we write begins.
 _OPENINGS = {
     "mid": rb"MThd",

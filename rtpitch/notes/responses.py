@@ -18,7 +18,7 @@ class Response(NamedTuple):
 
 RESPONSES = {
     "fast": Response(0.55, 0.45, 3, 0.6, 0.4, 4, 8, 2),
-    "balanced": Response(0.85, 0.62, 4, 0.88, 0.8, 6, 20, 3),
+    "balanced": Response(0.85, 0.62, 4, 0.96, 0.8, 6, 20, 3),
     "careful": Response(1.1, 0.66, 6, 1.0, 0.88, 6.5, 25, 5),
 }
 DEFAULT_RESPONSE = "balanced"

@@ -21,6 +21,9 @@ _WAVER_SEMITONES, _SCOOP_DOUBT = 0.1, 2.0  # a pitch that climbs faster has not 
 _LIKELY = 0.6  # less than this counts against a note whose attack was missed
 _RETURNING = 3.0  # backlogs more, for a pitch that has just ended: it may be an echo
 _SAME_KEY_SEMITONES = 0.5
+# A singer scoops and a guitarist does not. Each note that begins on its pitch earns some trust,
+# which lowers the bars for the key, and a scoop loses much of it.
+_SCOOP_SEMITONES, _TRUST_GAINED, _TRUST_KEPT, _MOST_TRUST = 0.4, 0.2, 0.5, 0.18
 _CENTRING = 0.15  # a hop: the detector leaves some of a wide vibrato in the nominal pitch
 
 
@@ -34,7 +37,9 @@ class Bounds(NamedTuple):
 
 _BOUNDS = np.dtype([("fmin", np.float64), ("fmax", np.float64), ("polyphony", np.int64)])
 _RESPONSE = np.dtype([(name, np.float64) for name in Response._fields])
-_COUNTS = np.dtype([("hops", np.int64), ("last_id", np.int64), ("notes", np.int64)])
+_COUNTS = np.dtype(
+    [("hops", np.int64), ("last_id", np.int64), ("notes", np.int64), ("trust", np.float64)]
+)
 
 
 class NoteStage(NamedTuple):
@@ -87,7 +92,8 @@ def decide_notes(stage: NoteStage, count: int) -> int:
         if not seen.judged:
             judge_plainly(seen, track, int(response.plain_hops))
         _follow(track, seen)
-        age = _age_of_new_note(seen, track, response)
+        _judge_scooping(track, counts)
+        age = _age_of_new_note(seen, track, response, counts.trust)
         if age >= 0:
             _start(stage, seen, age)
         seen.id = track.id
@@ -123,7 +129,18 @@ def _follow(track: Records, seen: Records) -> None:
 
 
 @kernel
-def _age_of_new_note(seen: Records, track: Records, response: Records) -> float:
+def _judge_scooping(track: Records, counts: Records) -> None:
+    if track.heard == 1:
+        track.first_pitch = track.pitch
+    elif track.heard == AGES and track.sounding:
+        if abs(track.nominal - track.first_pitch) > _SCOOP_SEMITONES:
+            counts.trust *= _TRUST_KEPT
+        else:
+            counts.trust += _TRUST_GAINED * (_MOST_TRUST - counts.trust)
+
+
+@kernel
+def _age_of_new_note(seen: Records, track: Records, response: Records, trust: float) -> float:
     """Return how many hops ago a note began that is to be started now, or -1 if none did."""
     own = max(_SAME_ATTACK_HOPS, round(_QUICKEST_HOPS - track.waited))
     horizon = min(AGES, track.since_start - own) if track.sounding else AGES
@@ -133,7 +150,7 @@ def _age_of_new_note(seen: Records, track: Records, response: Records) -> float:
     age /= max(chance, 1e-9)
     waited = min(age / response.patience_hops, 1.0)
     bar = response.first_bar + waited * (response.last_bar - response.first_bar)
-    if chance >= min(bar, 1.0) and _has_its_key(seen, track, response, age):
+    if chance >= min(bar, 1.0) and _has_its_key(seen, track, response, age, trust):
         return age
     if track.sounding:
         return -1.0
@@ -143,10 +160,12 @@ def _age_of_new_note(seen: Records, track: Records, response: Records) -> float:
 
 
 @kernel
-def _has_its_key(seen: Records, track: Records, response: Records, age: float) -> bool:
+def _has_its_key(
+    seen: Records, track: Records, response: Records, age: float, trust: float
+) -> bool:
     if not seen.judged or age >= response.key_hops:
         return True
-    bar = response.first_key_bar if track.heard == 1 else response.key_bar
+    bar = (response.first_key_bar if track.heard == 1 else response.key_bar) - trust
     scooping = max(track.climb - _WAVER_SEMITONES, 0.0) * _SCOOP_DOUBT
     return bool(seen.settled - scooping >= bar * (1 - (age / response.key_hops) ** 4))
 

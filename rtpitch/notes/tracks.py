@@ -37,6 +37,7 @@ TRACK = np.dtype(
         ("heard_from", np.int64),
         ("pitch", np.float64),  # as MIDI counts keys
         ("nominal", np.float64),
+        ("first_pitch", np.float64),
         ("climb", np.float64),  # semitones in the last hop
         ("idle", np.int64),  # hops since it was last heard
         ("sounding", np.bool_),  # it is a note

@@ -20,7 +20,7 @@ _SHARED_CENTS = 4.0  # a peak that another string accounts for may not be this o
 _STRETCH_SPREAD = 0.7
 _TYPICAL_STIFFNESS = 1e-4
 _MAX_ERROR_CENTS = 1.2
-_MAX_RIVALRY = 0.85
+_MAX_RIVALRY = 0.95
 
 
 def measure(peaks: Peaks, match: Match, others: Sequence[Match]) -> float | None:

@@ -130,11 +130,11 @@ def test_the_command_prints_the_preset_of_the_channels_chosen(recording, tmp_pat
 
 
 def test_the_command_keeps_the_old_preset_when_it_finds_nothing(recording, tmp_path):
-    (tmp_path / "duo.toml").write_text("old")
+    (tmp_path / "duo.toml").write_text("[[position]]")
     done = rtpitch("calibrate", recording, "--channels", "1", "-o", tmp_path / "duo.toml")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "mono" in done.stderr
-    assert (tmp_path / "duo.toml").read_text() == "old"
+    assert (tmp_path / "duo.toml").read_text() == "[[position]]"
 
 
 @pytest.mark.parametrize(

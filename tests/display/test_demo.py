@@ -96,7 +96,7 @@ def test_the_comparison_counts_misses_extras_and_cents():
 
 
 def test_an_interrupted_report_keeps_the_older_file(tmp_path):
-    (tmp_path / "keep.mid").write_text("mine")
+    (tmp_path / "keep.mid").write_text("MThd mine")
     options = "demo", "--display", "none", "--duration", "600", "-o", "keep.mid"
     command = [sys.executable, "-m", "rtpitch", *options]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
@@ -104,4 +104,4 @@ def test_an_interrupted_report_keeps_the_older_file(tmp_path):
         wait_for(lambda: len(psutil.Process(demo.pid).children(recursive=True)) == 2)
         demo.send_signal(signal.SIGINT)
     assert demo.returncode == 130
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["MThd mine"]

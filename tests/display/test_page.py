@@ -132,7 +132,7 @@ def test_the_keyboard_alone_is_enough(page):
         for key in ("Tab", "ArrowRight"):
             page.keyboard.press(key)
         expect(page.locator("#lead")).to_be_visible()
-        for key in ("-", "p", "s", "Tab", "Tab", "ArrowDown", "Escape"):
+        for key in ("-", "p", "s", "Tab", "Tab", "Tab", "ArrowDown", "Escape"):
             page.keyboard.press(key)
         reads(page.locator("#tuning"), "A4 439 Hz · just")
         expect(page.get_by_role("button", name="Settings")).to_be_focused()
@@ -231,8 +231,7 @@ def test_the_needle_is_never_behind_its_number(page):
             lags.push(Math.abs(drawn - parseFloat(needle.style.rotate)));
           }).observe(needle, { attributes: true });
         }""")
-        for _ in range(9):
-            page.keyboard.press("+")
+        stage.change(a4_hz=449)
         reads(page.locator("#lead .state"), "flat")
         assert max(page.evaluate("lags")) < 0.01
 

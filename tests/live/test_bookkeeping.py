@@ -74,7 +74,7 @@ def test_silence_from_the_device_is_trouble_within_half_a_second_and_it_is_repla
     assert "No audio" in at(0.4)
     assert "Audio lost" in at(5) and len(started) == 1
     at(6)
-    assert started[1][1] == Resume(pytest.approx(1.5), 1, None)
+    assert started[1][1] == Resume(pytest.approx(1.5), 1, None, is_first=False)
     audio.take(Lost("still not there"))
     assert "gives no audio" in at(6.1) and not audio.is_overdue()
     at(20)  # in the middle of another attempt

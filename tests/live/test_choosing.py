@@ -73,6 +73,7 @@ def fake_rtmidi(monkeypatch, ports_by_api, *, virtual=True):
 
         def __init__(self, api, name):
             self.get_ports = lambda: ports_by_api[api]
+            self.get_port_count = lambda: len(ports_by_api[api])
             self.send_message = lambda message: sent.append((0, bytes(message)))
             self.open_port = self.close_port = self.delete = lambda *_: None
 

@@ -26,7 +26,7 @@ def through(monitor, audio, ears=2, size=241):
 
 def monitored(audio, positions=(), ears=2, **settings):
     monitor = Monitor(RATE)
-    monitor.configure(Settings(**settings), tuple(positions))
+    monitor.configure(Settings(monitor=True, **settings), tuple(positions))
     return through(monitor, audio, ears)[RATE // 2 :]
 
 
@@ -53,9 +53,9 @@ def test_nothing_beyond_full_scale_reaches_the_ears():
 def test_a_change_does_not_click(change):
     monitor, steady = Monitor(RATE), np.full((2410, 2), [0.5, 0])
     positions = BUILT_IN["left-right"].positions
-    monitor.configure(Settings(), positions)
+    monitor.configure(Settings(monitor=True), positions)
     before = through(monitor, steady)
-    monitor.configure(replace(Settings(), **change), positions)
+    monitor.configure(replace(Settings(monitor=True), **change), positions)
     out = np.concatenate([before, through(monitor, steady)])[:, 0]
     assert (out.max(), out[-1]) == (0.5, pytest.approx(0, abs=1e-6))
     assert np.abs(np.diff(out)).max() < 0.003

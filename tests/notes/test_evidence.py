@@ -47,7 +47,17 @@ def test_an_unlikely_note_never_starts():
 def test_a_scoop_waits_for_its_key():
     rising = [58.6, 59.1, 59.5, 59.8] + [60] * 26
     (note,) = decide(judged(30, pitch=rising, settled=[0.3] * 3 + [1] * 27))
-    assert (note.on, note.key) == (3, 60)
+    assert (note.on, note.key) == (4, 60)
+
+
+def test_a_player_whose_notes_begin_on_their_pitch_is_no_longer_kept_waiting():
+    def wait_after(first_pitch):
+        hops = {}
+        for start in range(0, 400, 40):
+            hops |= judged(20, start=start, pitch=[first_pitch] + [60] * 19, nominal=60)
+        return decide(hops | judged(20, start=400, settled=[0.85] + [1] * 19))[-1].on - 400
+
+    assert (wait_after(60), wait_after(59.4)) == (0, 1)
 
 
 def test_the_key_is_that_of_the_nominal_pitch():
