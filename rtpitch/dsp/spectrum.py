@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch.dsp.fft import windowed_fft
+from rtpitch.dsp.fft import Fft, make_fft, windowed_fft
 from rtpitch.dsp.jit import Complexes, Doubles, Floats, Records, kernel
 from rtpitch.dsp.stream import Stream, newest
 
@@ -19,7 +19,7 @@ PARTIAL = np.dtype(
 
 class Spectrum(NamedTuple):
     window: Floats
-    padded: Floats
+    fft: Fft
     bins: Complexes  # (channel, bin)
     power: Floats  # a full-scale sine peaks at 1
     bin_hz: float
@@ -29,7 +29,7 @@ def make_spectrum(window: Doubles, size: int, rate: int, channels: int) -> Spect
     """Allocate for frames of the window's length, zero-padded to `size`."""
     return Spectrum(
         window=(2 * window / window.sum()).astype(np.float32),
-        padded=np.zeros(size, np.float32),
+        fft=make_fft(size),
         bins=np.zeros((channels, size // 2 + 1), np.complex64),
         power=np.zeros(size // 2 + 1, np.float32),
         bin_hz=rate / size,
@@ -42,7 +42,7 @@ def measure_spectrum(stream: Stream, spectrum: Spectrum) -> None:
     power[:] = _FAINTEST_POWER
     for channel in range(len(spectrum.bins)):
         bins, samples = spectrum.bins[channel], newest(stream, channel, len(spectrum.window))
-        windowed_fft(samples, spectrum.window, spectrum.padded, bins)
+        windowed_fft(samples, spectrum.window, spectrum.fft, bins)
         for k in range(len(power)):
             power[k] += bins[k].real * bins[k].real + bins[k].imag * bins[k].imag
 

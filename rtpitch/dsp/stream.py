@@ -7,7 +7,7 @@ import numpy as np
 
 from rtpitch.common import limits
 from rtpitch.dsp.gate import GATE, is_open, reset_gate
-from rtpitch.dsp.jit import Doubles, Floats, Records, inline_kernel, kernel
+from rtpitch.dsp.jit import Doubles, Floats, Records, inline_kernel, kernel, let_kernels_call
 from rtpitch.dsp.resample import Resampler, make_resampler, resample
 
 _DC_CUTOFF_HZ = 10.0
@@ -39,7 +39,7 @@ def make_stream(sample_rate: int, channels: int, rate: int, history: int) -> Str
     hop_in, hop = samples_by_hop(1, sample_rate), samples_by_hop(1, rate)
     return Stream(
         pending=np.zeros((channels, hop_in)),
-        clean=np.zeros((channels, resampler.phases.shape[1] + 1 + hop_in), np.float32),
+        clean=np.zeros((channels, resampler.form["taps"][0] + 1 + hop_in), np.float32),
         resampler=resampler,
         fresh=np.zeros(hop, np.float32),
         ring=np.zeros((channels, 2 * hop * max(2, math.ceil(history / hop))), np.float32),
@@ -61,6 +61,9 @@ def samples_by_hop(hops: int, rate: int) -> int:
     return -(-hops * rate * limits.HOP_MS // 1000)
 
 
+let_kernels_call(samples_by_hop)
+
+
 @inline_kernel
 def newest(stream: Stream, channel: int, length: int) -> Floats:
     """View a channel's newest samples at the analysis rate, the oldest first."""
@@ -72,12 +75,12 @@ def newest(stream: Stream, channel: int, length: int) -> Floats:
 @kernel
 def advance(stream: Stream, count: int) -> bool:
     """Take in the `count` pending samples that make a hop; is the frame above the gate?"""
-    status, resampler, hop = stream.status[0], stream.resampler, len(stream.fresh)
-    memory, size = resampler.phases.shape[1] + 1, stream.ring.shape[1] // 2
+    status, form, hop = stream.status[0], stream.resampler.form[0], len(stream.fresh)
+    memory, size = form.taps + 1, stream.ring.shape[1] // 2
     # Each output stands at the end of its sample period, so the last one meets the newest input.
-    first = (status.hops * hop + 1) * resampler.rate_in
-    taken = -(-status.hops * hop * resampler.rate_in // resampler.rate_out)
-    offset = first - (taken - 1) * resampler.rate_out
+    first = (status.hops * hop + 1) * form.rate_in
+    taken = -(-status.hops * hop * form.rate_in // form.rate_out)
+    offset = first - (taken - 1) * form.rate_out
     write = status.hops * hop % size
     for channel in range(len(stream.ring)):
         clean = stream.clean[channel]
@@ -85,10 +88,10 @@ def advance(stream: Stream, count: int) -> bool:
         if status.hops == 0:
             stream.offsets[channel] = _offset(clean[memory : memory + count])
             clean[:memory] = stream.offsets[channel]
-        resample(resampler, clean, offset, stream.fresh)
+        resample(stream.resampler, clean, offset, stream.fresh)
         _copy(clean[count : count + memory], clean)
         stream.offsets[channel] = _remove_dc(
-            stream.fresh, stream.offsets[channel], 2 * math.pi * _DC_CUTOFF_HZ / resampler.rate_out
+            stream.fresh, stream.offsets[channel], 2 * math.pi * _DC_CUTOFF_HZ / form.rate_out
         )
         _copy(stream.fresh, stream.ring[channel, write:])
         _copy(stream.fresh, stream.ring[channel, write + size :])

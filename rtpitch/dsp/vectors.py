@@ -7,14 +7,26 @@ into whatever vector width the processor has.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import binding, ir
-from numba.core import cgutils, types
+from numba.core import cgutils, config, types
 from numba.extending import intrinsic, models, register_model
 
+from rtpitch.dsp.jit import Floats
+
 # Four of these must fit the registers, with room to spare. The results do not depend on it.
-LANES = 32 if binding.get_host_cpu_features().get("avx512f") else 16
+_FOR_THIS_PROCESSOR = getattr(config, "CPU_NAME", None) is None
+LANES = 32 if _FOR_THIS_PROCESSOR and binding.get_host_cpu_features().get("avx512f") else 16
 _LLVM_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+
+
+def aligned(*shape: int) -> Floats:
+    """Zeros that start on a cache line, where wide vectors load fastest."""
+    size = int(np.prod(shape))
+    spare = np.zeros(size + 16, np.float32)
+    start = -spare.ctypes.data % 64 // 4
+    return spare[start : start + size].reshape(shape)
 
 
 class _VectorType(types.Type):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rtpitch.dsp.fft import windowed_fft
+from rtpitch.dsp.fft import make_fft, windowed_fft
 from rtpitch.dsp.nulling import LEAK, cancel_samples, make_nulls, mix_power, steer_power
 from rtpitch.dsp.resample import delay_seconds
 from rtpitch.dsp.stream import frame_power
@@ -27,11 +27,15 @@ def test_what_would_fold_down_is_removed():
     assert frame_power(stream) < 1e-6
 
 
-def test_windowed_fft():
-    samples, window = np.random.default_rng(0).standard_normal((2, 100), np.float32)
-    spectrum = np.zeros(129, np.complex64)
-    windowed_fft(samples, window, np.ones(256, np.float32), spectrum)
-    np.testing.assert_allclose(spectrum, np.fft.rfft(samples * window, 256), atol=1e-4)
+@pytest.mark.parametrize(
+    ("size", "length"), [(256, 100), (2048, 2048), (8000, 241), (16384, 999), (12, 7)]
+)
+def test_windowed_fft(size, length):
+    samples, window = np.random.default_rng(0).standard_normal((2, length), np.float32)
+    fft, spectrum = make_fft(size), np.zeros(size // 2 + 1, np.complex64)
+    windowed_fft(np.ones(size, np.float32), np.ones(size, np.float32), fft, spectrum)
+    windowed_fft(samples, window, fft, spectrum)
+    np.testing.assert_allclose(spectrum, np.fft.rfft(samples * window, size), atol=1e-4)
 
 
 def test_steering_keeps_the_least_that_any_null_leaves():

@@ -10,6 +10,7 @@ from tests.notes.sounds import (
     curve,
     held,
     in_a_hall,
+    key_of,
     keys_in,
     notes_in,
     plucked,

@@ -27,14 +27,13 @@ def loading_kernels(on_compile: Callable[[float], None]) -> Iterator[None]:
 
 
 def _import_numba_without_scipy() -> None:
-    """Numba and rocket-fft import SciPy only to offer it to kernels, which takes a third of a
+    """Numba imports SciPy only to offer it to kernels, which takes a third of a
     second. Ours do not use it, and methods may import it afterwards.
     """
     if "scipy" in sys.modules:
         return
     sys.modules["scipy"] = cast(Any, None)
     try:
-        import rocket_fft  # noqa: F401
         from numba.core.registry import cpu_target
 
         cpu_target.target_context.refresh()

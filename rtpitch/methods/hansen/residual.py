@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common import limits
-from rtpitch.dsp.fft import real_fft
+from rtpitch.dsp.fft import Fft, make_fft, windowed_fft
 from rtpitch.dsp.harmonics import BINS, FRAME, RATE, measure_energies
 from rtpitch.dsp.jit import Complexes, Doubles, Floats, Records, kernel
 from rtpitch.dsp.stream import Stream, newest
@@ -33,7 +33,8 @@ _PLACE = np.dtype(
 class Residual(NamedTuple):
     spectra: Floats  # (channel, real or imaginary, hertz)
     energies: Doubles  # by channel
-    padded: Floats
+    window: Floats  # flat, at the height that scales the frame
+    fft: Fft
     transform: Complexes
 
 
@@ -47,7 +48,8 @@ def make_residual(channels: int) -> Residual:
     return Residual(
         spectra=np.zeros((channels, 2, BINS), np.float32),
         energies=np.zeros(channels),
-        padded=np.zeros(RATE, np.float32),
+        window=np.zeros(FRAME, np.float32),
+        fft=make_fft(RATE),
         transform=np.zeros(BINS, np.complex64),
     )
 
@@ -72,12 +74,9 @@ def make_panning(setup: Setup, fmin: float, fmax: float) -> Steering:
 @kernel
 def load_frame(residual: Residual, stream: Stream, power: float) -> None:
     """Start from the newest frame, which has this `power`, scaled to an energy of 1."""
-    scale = np.float32(1 / math.sqrt(power * FRAME / 2))
+    residual.window[:] = 1 / math.sqrt(power * FRAME / 2)
     for k in range(len(residual.spectra)):
-        samples = newest(stream, k, FRAME)
-        for i in range(FRAME):
-            residual.padded[i] = scale * samples[i]
-        real_fft(residual.padded, residual.transform)
+        windowed_fft(newest(stream, k, FRAME), residual.window, residual.fft, residual.transform)
         real, imaginary = residual.spectra[k, 0], residual.spectra[k, 1]
         for i in range(BINS):
             value = residual.transform[i] * _TO_CENTRE[i]

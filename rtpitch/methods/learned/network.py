@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from rtpitch.dsp.approximate import F32, squash
 from rtpitch.dsp.jit import Floats, Integers, Records, kernel
 from rtpitch.dsp.matrix import TILE_COLUMNS, TILE_ROWS, multiply_add, sum_products
+from rtpitch.dsp.vectors import aligned
 from rtpitch.methods.learned.attacks import FEATURES
 from rtpitch.methods.learned.design import Design
 from rtpitch.methods.learned.graph import RELATIONS, nearest_earlier, relate
@@ -101,14 +102,6 @@ def layer_shapes(sizes: Sizes) -> dict[str, tuple[int, ...]]:
 def sizes_of(weights: Weights) -> Sizes:
     layers = weights.hidden, weights.trunk, weights.message, weights.gate
     return Sizes(*(layer.shape[-1] for layer in layers), len(weights.message))  # type: ignore[call-arg]
-
-
-def aligned(*shape: int) -> Floats:
-    """Zeros that start on a cache line, where wide vectors load fastest."""
-    size = int(np.prod(shape))
-    spare = np.zeros(size + 16, np.float32)
-    start = -spare.ctypes.data % 64 // 4
-    return spare[start : start + size].reshape(shape)
 
 
 def make_weights(sizes: Sizes) -> Weights:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtpitch.common import limits
 from rtpitch.common.units import key_of_hz, semitones_of_ratio
-from rtpitch.dsp.jit import Floats, Integers, Records, kernel
+from rtpitch.dsp.jit import Doubles, Floats, Integers, Records, kernel
 from rtpitch.methods.learned.choice import CHOICE, describe_choice, fits_a_frame, recognise
 from rtpitch.methods.learned.evidence import chance_of, chance_of_new_note
 from rtpitch.methods.learned.network import CORRECTION, CORRECTION_CENTS, PLAYED, SOUNDING
@@ -19,8 +19,7 @@ _SAME_SEMITONES, _SAME_HZ = 0.55, 3.2  # in the bass, the longest window can par
 
 
 class Selection(NamedTuple):
-    low: float  # semitones
-    high: float
+    range: Doubles  # the lowest pitch and the highest, in semitones
     polyphony: int  # 0: detect it
     pitches: Floats  # (candidate)
     own: Floats  # (candidate): its chance
@@ -34,8 +33,7 @@ class Selection(NamedTuple):
 
 def make_selection(positions: int, fmin: float, fmax: float, polyphony: int | None) -> Selection:
     return Selection(
-        low=key_of_hz(fmin),
-        high=key_of_hz(fmax),
+        range=np.array([key_of_hz(fmin), key_of_hz(fmax)]),
         polyphony=polyphony or 0,
         pitches=np.zeros(MAX_CANDIDATES, np.float32),
         own=np.zeros(MAX_CANDIDATES, np.float32),
@@ -56,7 +54,7 @@ def select(selection: Selection, pool: Records, output: Floats, sensitivity: flo
         correction = output[i, CORRECTION] * (CORRECTION_CENTS / 100)
         pitch = pool[i].pitch + correction * fits_a_frame(pool[i].pitch)
         selection.pitches[i] = pitch
-        inside = selection.low - 0.05 <= pitch <= selection.high + 0.05
+        inside = selection.range[0] - 0.05 <= pitch <= selection.range[1] + 0.05
         # A note's first milliseconds lie past the frame's centre, where it does not sound yet.
         selection.own[i] = max(chance_of(output[i, SOUNDING]), chance_of_new_note(output[i]))
         chances[i] = selection.own[i] if inside else -1

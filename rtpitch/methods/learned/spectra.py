@@ -8,7 +8,7 @@ import numpy as np
 
 from rtpitch.common.limits import MAX_DELAY_MS
 from rtpitch.dsp.approximate import F32, fast_log2
-from rtpitch.dsp.fft import windowed_fft
+from rtpitch.dsp.fft import Fft, make_fft, windowed_fft
 from rtpitch.dsp.jit import Complexes, Floats, kernel
 from rtpitch.dsp.nulling import Nulls, make_nulls, mix_power, steer_power
 from rtpitch.dsp.stream import Stream, newest
@@ -31,7 +31,7 @@ _LOWEST_BIN = 4  # below this there is only rumble
 class Spectra(NamedTuple):
     nulls: Nulls
     windows: Floats  # (window, sample)
-    padded: Floats
+    fft: Fft
     bins: Complexes  # (tap, bin)
     scratch: Floats
     power: Floats  # (window, view, bin): a view for each position, then one for the mix
@@ -52,7 +52,7 @@ def make_spectra(positions: Sequence[Position], channels: int) -> Spectra:
     return Spectra(
         nulls=nulls,
         windows=windows,
-        padded=np.zeros(FFT_SIZE, np.float32),
+        fft=make_fft(FFT_SIZE),
         bins=np.zeros((len(nulls.taps), BINS), np.complex64),
         scratch=np.zeros(BINS, np.float32),
         power=np.zeros((3, views, BINS), np.float32),
@@ -106,7 +106,7 @@ def _measure_quickly(
     window, now, before = changes.window, changes.quick[0], changes.quick[1]
     for channel in range(len(stream.ring)):
         samples = newest(stream, channel, len(window))
-        windowed_fft(samples, window, spectra.padded, spectra.bins[channel])
+        windowed_fft(samples, window, spectra.fft, spectra.bins[channel])
     power = spectra.scratch
     mix_power(spectra.bins[: len(stream.ring)], power)
     for i in range(BINS):
@@ -119,7 +119,7 @@ def _measure_power(spectra: Spectra, stream: Stream, window: int) -> None:
     length, taps = _RISES[window] + _FALLS[window], spectra.nulls.taps
     for tap in range(len(taps)):
         samples = newest(stream, taps[tap, 0], length + taps[tap, 1])
-        windowed_fft(samples, spectra.windows[window, :length], spectra.padded, spectra.bins[tap])
+        windowed_fft(samples, spectra.windows[window, :length], spectra.fft, spectra.bins[tap])
     power = spectra.power[window]
     mix_power(spectra.bins[: len(stream.ring)], power[-1])
     steer_power(spectra.nulls, spectra.bins, power[-1], spectra.scratch, power[:-1])

@@ -6,7 +6,7 @@ import soundfile
 from scipy import signal
 
 from rtpitch import Engine, Position
-from tests.support import RATE, cents, frames_of, known_fault, pan, string, tone
+from tests.support import RATE, cents, frames_of, pan, string, tone
 
 SETTLED = slice(14, None)
 LEFT_RIGHT = [Position(0), Position(90)]
