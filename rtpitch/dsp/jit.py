@@ -85,10 +85,10 @@ def inline_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **OPTIONS)(function))
 
 
-def let_kernels_call(*functions: Callable[..., Any]) -> None:
-    """These stay plain Python for those who have no Numba, and are compiled within kernels."""
-    for function in functions:
-        register_jitable(**OPTIONS)(function)
+def plain_kernel(function: Function) -> Function:
+    """Kernels may call it, and Python runs it as it stands, which spares compiling it twice."""
+    function._numba_type_ = Kernel(function)._numba_type_  # type: ignore[attr-defined]
+    return function
 
 
 def compile_for(function: Callable[..., Any], *arguments: object) -> Callable[..., Any]:
@@ -142,11 +142,12 @@ def _sources_of(name: str) -> frozenset[tuple[str, float, int]]:
 
 overload(units.log2, jit_options=OPTIONS)(lambda values: lambda values: math.log2(values))
 overload(units.log10, jit_options=OPTIONS)(lambda values: lambda values: math.log10(values))
-let_kernels_call(
+for _conversion in (
     units.db_of_power,
     units.hz_of_key,
     units.key_of_hz,
     units.power_of_db,
     units.ratio_of_semitones,
     units.semitones_of_ratio,
-)
+):
+    register_jitable(**OPTIONS)(_conversion)

@@ -5,6 +5,7 @@ and then does the same again within each of its callers. Here a callee stays pla
 the kernel that Python calls is built. This is the one module that reaches into Numba's compiler.
 """
 
+import gc
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -14,8 +15,15 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate
 
+_RARELY = 200_000  # new objects between collections
 
-class _Part(JITCodeLibrary):
+
+class _Unoptimised(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Part(_Unoptimised):
     def finalize(self) -> None:
         self._finalized = True
 
@@ -23,7 +31,7 @@ class _Part(JITCodeLibrary):
         return self._final_module
 
 
-class Program(JITCodeLibrary):
+class Program(_Unoptimised):
     def finalize(self) -> None:
         module = self._final_module
         own = {value.name for value in _defined(module)}
@@ -47,6 +55,15 @@ class ProgramCompiler(compiler.Compiler):
         library = Program(target.codegen(), "kernel")
         library.enable_object_caching()
         super().__init__(typing, target, library, *others)
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        # Compiling makes millions of objects that live to its end, so collecting them is futile.
+        thresholds = gc.get_threshold()
+        gc.set_threshold(_RARELY)
+        try:
+            return super().compile_extra(function)
+        finally:
+            gc.set_threshold(*thresholds)
 
 
 def compile_part(function: Callable[..., Any], arguments: Any, options: dict[str, Any]) -> Any:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtpitch.dsp.jit import Floats, Records, kernel, let_kernels_call
+from rtpitch.dsp.jit import Floats, Records, kernel, plain_kernel
 
 HALF_LENGTH = 12  # in samples at the lower rate; this is also the delay
 _CUTOFF = 0.95  # of the lower Nyquist frequency
@@ -26,12 +26,10 @@ def make_resampler(rate_in: int, rate_out: int) -> Resampler:
     return resampler
 
 
+@plain_kernel
 def table_shape(rate_in: int, rate_out: int) -> tuple[int, int]:
     taps = 8 * math.ceil((2 * HALF_LENGTH * max(1.0, rate_in / rate_out) + 1) / 8)  # whole vectors
     return min(rate_out // math.gcd(rate_in, rate_out), MAX_TABLE // taps), taps
-
-
-let_kernels_call(table_shape)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtpitch.common import limits
 from rtpitch.dsp.gate import GATE, is_open, reset_gate
-from rtpitch.dsp.jit import Doubles, Floats, Records, inline_kernel, kernel, let_kernels_call
+from rtpitch.dsp.jit import Doubles, Floats, Records, inline_kernel, kernel, plain_kernel
 from rtpitch.dsp.resample import Resampler, make_resampler, resample
 
 _DC_CUTOFF_HZ = 10.0
@@ -56,12 +56,10 @@ def reset_stream(stream: Stream) -> None:
     reset_gate(stream.gate)
 
 
+@plain_kernel
 def samples_by_hop(hops: int, rate: int) -> int:
     """Count the samples that complete this many hops; at 44.1 kHz one hop is 661.5."""
     return -(-hops * rate * limits.HOP_MS // 1000)
-
-
-let_kernels_call(samples_by_hop)
 
 
 @inline_kernel

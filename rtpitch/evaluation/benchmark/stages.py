@@ -9,8 +9,9 @@ from rtpitch.common import limits
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import advance, make_stream
 from rtpitch.evaluation.benchmark.hops import Case
-from rtpitch.methods.learned import Learned, decide, judge
+from rtpitch.methods.learned import Learned, decide
 from rtpitch.methods.learned.frontend import describe_candidates
+from rtpitch.methods.learned.network import forward
 from rtpitch.methods.learned.search import find_candidates
 from rtpitch.methods.learned.spectra import analyse
 from rtpitch.methods.protocol import Setup
@@ -41,7 +42,7 @@ def stage_shares(case: Case, seconds: float) -> dict[str, float]:
         timed("spectra and steering", analyse, front.spectra, stream, False)
         count = timed("grid search", find_candidates, front.search, front.spectra)
         timed("features", describe_candidates, front, stream, count, state.activity.features)
-        timed("detector", judge, state, count)
+        timed("detector", forward, state.weights, front.search.pool[:count], state.activity)
         count = timed("least squares", decide, stream, state, notes.observations)
         timed("notes", decide_notes, notes, count)
     return {stage: part / sum(spent.values()) for stage, part in spent.items()}

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rtpitch.common.errors import RtpitchError
-from rtpitch.dsp.jit import Records, kernel
+from rtpitch.dsp.jit import Records, kernel, plain_kernel
 from rtpitch.dsp.stream import Stream, advance
 from rtpitch.methods.learned.frontend import FrontEnd, forget, listen, make_front_end
 from rtpitch.methods.learned.network import (
@@ -43,12 +43,6 @@ class State(NamedTuple):
 
 
 @kernel
-def judge(state: State, count: int) -> None:
-    """Run the detector on this frame's candidates."""
-    forward(state.weights, state.front.search.pool[:count], state.activity)
-
-
-@kernel
 def decide(stream: Stream, state: State, notes: Records) -> int:
     selection, pool = state.selection, state.activity.shortlist[: state.activity.kept[0]]
     count = select(selection, pool, state.activity.output, stream.status[0].sensitivity)
@@ -67,15 +61,15 @@ def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
         _rest(state)
         return decide_notes(stage, 0)
     candidates = listen(state.front, stream, state.activity.features)
-    judge(state, candidates)
+    forward(state.weights, state.front.search.pool[:candidates], state.activity)
     return decide_notes(stage, decide(stream, state, stage.observations))
 
 
-@kernel
+@plain_kernel
 def _rest(state: State) -> None:
     forget(state.front)
     state.activity.kept[0] = 0
-    hold(state.selection, 0)
+    state.selection.held_count[0] = 0
 
 
 class Learned:

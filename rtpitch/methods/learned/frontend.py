@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtpitch.common.profiles import PROFILES
-from rtpitch.dsp.jit import Floats, Integers, Records, kernel
+from rtpitch.dsp.jit import Floats, Integers, Records, kernel, plain_kernel
 from rtpitch.dsp.stream import Stream
 from rtpitch.methods.learned.attacks import SHARED_UNTIL, describe_attack, describe_flux
 from rtpitch.methods.learned.design import Design
@@ -18,7 +18,7 @@ from rtpitch.methods.learned.features import (
     finish_row,
 )
 from rtpitch.methods.learned.graph import nearest_earlier
-from rtpitch.methods.learned.partials import follow_partials
+from rtpitch.methods.learned.partials import Followers, follow_partials, make_followers
 from rtpitch.methods.learned.search import Search, find_candidates, make_search
 from rtpitch.methods.learned.spectra import LONG, Spectra, analyse, make_spectra
 from rtpitch.positions import Position
@@ -30,6 +30,7 @@ _SAME_SEMITONES, _NEAR_SEMITONES = 0.7, 2.5
 class FrontEnd(NamedTuple):
     spectra: Spectra
     search: Search
+    followers: Followers
     earlier: Records  # the last frame's candidates
     kept: Integers  # how many those are
     loudest: Floats
@@ -43,6 +44,7 @@ def make_front_end(
     front = FrontEnd(
         make_spectra(positions, channels),
         search,
+        make_followers(len(search.pool)),
         earlier=search.pool.copy(),
         kept=np.zeros(1, np.int64),
         loudest=np.zeros(1, np.float32),
@@ -52,7 +54,7 @@ def make_front_end(
     return front
 
 
-@kernel
+@plain_kernel
 def forget(front: FrontEnd) -> None:
     front.kept[0], front.loudest[0] = 0, _SILENT_LEVEL
 
@@ -73,7 +75,7 @@ def describe_candidates(front: FrontEnd, stream: Stream, count: int, features: F
     describe_flux(spectra, stream, features[0])
     for rank in range(count):
         pool[rank].rank = rank
-        follow_partials(pool[rank], spectra.level[LONG, pool[rank].position], spectra.peak[0])
+    follow_partials(pool[:count], spectra.level[LONG], spectra.peak[0], front.followers)
     for rank in range(count):
         candidate, row = pool[rank], features[rank]
         link = nearest_earlier(candidate, earlier, _NEAR_SEMITONES)

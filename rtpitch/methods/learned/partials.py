@@ -1,11 +1,12 @@
 """Follow a candidate's partials upwards, to find its exact f0 and how stretched they are."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from rtpitch.dsp.approximate import F32, fast_log2
-from rtpitch.dsp.jit import Floats, Records, kernel
+from rtpitch.dsp.jit import Doubles, Floats, Records, kernel
 from rtpitch.methods.learned.spectra import BIN_HZ, BINS, peak_near
 
 _PARTIALS = 14
@@ -15,37 +16,77 @@ _PARTIAL_SIGMA = 0.0004  # as a ratio: real partials stray this far from any for
 _FAINT = 13.0  # levels below the strongest bin at which a peak is half trusted
 
 
+class Followers(NamedTuple):
+    """A Kalman filter on (detuning, stretch) for each candidate. They step together, since one
+    filter's steps each wait for the last, while the same step of many is a few vector operations.
+    """
+
+    f0_bins: Doubles
+    detuning: Doubles
+    stretch: Doubles
+    detuning_variance: Doubles
+    covariance: Doubles
+    stretch_variance: Doubles
+    miss: Doubles  # from where the partial in hand is expected to its peak, as a ratio
+    faintness: Doubles
+    following: Doubles  # 1, or 0 once the partials have left the spectrum
+
+
+def make_followers(count: int) -> Followers:
+    return Followers(*np.zeros((len(Followers._fields), count)))
+
+
 @kernel
-def follow_partials(candidate: Records, level: Floats, peak_level: float) -> None:
-    """A Kalman filter on (detuning, stretch), which trusts a peak less the further off it is."""
-    f0_bins = candidate.f0 / BIN_HZ
-    detuning = stretch = covariance = 0.0
-    detuning_variance, stretch_variance = _F0_SIGMA**2, _usual_stretch(candidate.f0) ** 2
+def follow_partials(pool: Records, levels: Floats, peak_level: float, now: Followers) -> None:
+    """`levels` is (position, bin)."""
+    for n, candidate in enumerate(pool):
+        now.f0_bins[n], now.following[n] = candidate.f0 / BIN_HZ, 1
+        now.detuning[n] = now.stretch[n] = now.covariance[n] = 0
+        now.detuning_variance[n] = _F0_SIGMA**2
+        now.stretch_variance[n] = _usual_stretch(candidate.f0) ** 2
     for harmonic in range(1, _PARTIALS + 1):
-        nominal, lever = harmonic * f0_bins, harmonic * harmonic - 1.0
-        expected = nominal * (1 + detuning + stretch * lever)
-        if not 2 < expected < BINS - 40:
-            break
-        found, height = _climb(level, int(expected + 0.5))
-        miss = (found - expected) / nominal
-        pull_detuning = detuning_variance + lever * covariance
-        pull_stretch = covariance + lever * stretch_variance
-        variance = pull_detuning + lever * pull_stretch
-        faintness = (peak_level - height) / _FAINT
-        noise = ((_PEAK_SIGMA_BINS / nominal) ** 2 + _PARTIAL_SIGMA**2) * (1 + faintness**8)
-        surprise = miss * miss / (4 * (variance + noise))
-        gain = 1 / ((variance + noise) * (1 + surprise * surprise * surprise))
-        detuning += gain * pull_detuning * miss
-        stretch += gain * pull_stretch * miss
-        detuning_variance -= gain * pull_detuning * pull_detuning
-        covariance -= gain * pull_detuning * pull_stretch
-        stretch_variance -= gain * pull_stretch * pull_stretch
-    # No string is compressed, so take the best fit that has no stretch.
-    if stretch < 0:
-        detuning, stretch = detuning - stretch * covariance / stretch_variance, 0.0
-    candidate.f0 *= 1 + min(max(detuning, -0.02), 0.02)
-    candidate.stretch, candidate.stretch_error = stretch, math.sqrt(stretch_variance)
-    candidate.pitch = 69 + 12 * fast_log2(F32(candidate.f0 / 440))
+        lever = harmonic * harmonic - 1.0
+        for n in range(np.uint64(len(pool))):
+            nominal = harmonic * now.f0_bins[n]
+            expected = nominal * (1 + now.detuning[n] + now.stretch[n] * lever)
+            if now.following[n] and 2 < expected < BINS - 40:
+                found, height = _climb(levels[pool[n].position], int(expected + 0.5))
+                now.miss[n] = (found - expected) / nominal
+                now.faintness[n] = (peak_level - height) / _FAINT
+            else:
+                now.following[n] = now.miss[n] = now.faintness[n] = 0
+        _update(now, len(pool), harmonic, lever)
+    for n, candidate in enumerate(pool):
+        detuning, stretch, variance = now.detuning[n], now.stretch[n], now.stretch_variance[n]
+        if stretch < 0:  # no string is compressed, so take the best fit that has no stretch
+            detuning, stretch = detuning - stretch * now.covariance[n] / variance, 0.0
+        candidate.f0 *= 1 + min(max(detuning, -0.02), 0.02)
+        candidate.stretch, candidate.stretch_error = stretch, math.sqrt(variance)
+        candidate.pitch = 69 + 12 * fast_log2(F32(candidate.f0 / 440))
+
+
+@kernel
+def _update(now: Followers, count: int, harmonic: int, lever: float) -> None:
+    """Trust a peak less the further off it is."""
+    for n in range(np.uint64(count)):
+        pull_detuning = now.detuning_variance[n] + lever * now.covariance[n]
+        pull_stretch = now.covariance[n] + lever * now.stretch_variance[n]
+        sigma, faint, miss = (
+            _PEAK_SIGMA_BINS / (harmonic * now.f0_bins[n]),
+            now.faintness[n],
+            now.miss[n],
+        )
+        faint *= faint
+        faint *= faint
+        noise = (sigma * sigma + _PARTIAL_SIGMA**2) * (1 + faint * faint)
+        variance = pull_detuning + lever * pull_stretch + noise
+        surprise = miss * miss / (4 * variance)
+        gain = now.following[n] / (variance * (1 + surprise * surprise * surprise))
+        now.detuning[n] += gain * pull_detuning * miss
+        now.stretch[n] += gain * pull_stretch * miss
+        now.detuning_variance[n] -= gain * pull_detuning * pull_detuning
+        now.covariance[n] -= gain * pull_detuning * pull_stretch
+        now.stretch_variance[n] -= gain * pull_stretch * pull_stretch
 
 
 @kernel
