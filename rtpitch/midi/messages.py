@@ -30,20 +30,28 @@ def pressure(channel: int, value: int) -> Message:
 
 
 def brightness(channel: int, value: int) -> Message:
-    return CONTROL | channel, _BRIGHTNESS, value
+    return _control(channel, _BRIGHTNESS, value)
 
 
-def bend_range(channel: int, semitones: int) -> list[Message]:
-    return _set_parameter(channel, _BEND_RANGE_RPN, (_DATA_HIGH, semitones), (_DATA_LOW, 0))
+def bend_range(channel: int, semitones: int) -> tuple[Message, ...]:
+    data = _control(channel, _DATA_HIGH, semitones), _control(channel, _DATA_LOW, 0)
+    return _select(channel, 0, _BEND_RANGE_RPN) + data + _deselect(channel)
 
 
-def mpe_zone(members: int) -> list[Message]:
+def mpe_zone(members: int) -> tuple[Message, ...]:
     """Declare the lower zone: channel 0 manages the `members` channels above it."""
-    return _set_parameter(0, _MPE_RPN, (_DATA_HIGH, members))
+    data = (_control(0, _DATA_HIGH, members),)
+    return _select(0, 0, _MPE_RPN) + data + _deselect(0)
 
 
-def _set_parameter(channel: int, number: int, *data: tuple[int, int]) -> list[Message]:
-    # Deselected afterwards, so that a stray data entry cannot change it.
-    select = (_RPN_HIGH, 0), (_RPN_LOW, number)
-    deselect = (_RPN_HIGH, _NULL_RPN), (_RPN_LOW, _NULL_RPN)
-    return [(CONTROL | channel, *control) for control in (*select, *data, *deselect)]
+def _select(channel: int, high: int, low: int) -> tuple[Message, ...]:
+    return _control(channel, _RPN_HIGH, high), _control(channel, _RPN_LOW, low)
+
+
+def _deselect(channel: int) -> tuple[Message, ...]:
+    """So that a stray data entry cannot change the parameter."""
+    return _select(channel, _NULL_RPN, _NULL_RPN)
+
+
+def _control(channel: int, number: int, value: int) -> Message:
+    return CONTROL | channel, number, value

@@ -1,30 +1,58 @@
 """Hold a note on a pitch of the scale, without fluttering between two."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from rtpitch.common.units import key_of_hz
+from rtpitch.common import limits
+from rtpitch.common.units import A4_HZ, hz_of_key, key_of_hz
 from rtpitch.tuning.tuning import Tuning
 
 _MARGIN = 0.1  # past the midpoint, as a share of the way to the other pitch
 _MOVE_HOPS = 6  # longer than one swing of vibrato
+_FINEST_SEMITONES = 0.01
+_REACH_HZ = limits.MIN_F0_HZ / 4, limits.MAX_F0_HZ * 4
 
 
-@dataclass
-class Snapper:
-    """Follows one note."""
+@dataclass(slots=True)
+class Snapped:
+    """Where one note is held."""
 
-    key: str | None
-    _held: float | None = None
-    _hops_away: int = 0
+    held: float = 0.0
+    hops_away: int = -1  # before its first hop
 
-    def snap(self, f0_hz: float, tuning: Tuning) -> float:
-        """Return a MIDI key with a fraction, which stays the same while A4 drifts."""
-        pitch = key_of_hz(f0_hz, tuning.a4_hz)
-        nearest = round(key_of_hz(tuning.snap(f0_hz, self.key), tuning.a4_hz), 9)
-        held = nearest if self._held is None else self._held
-        gone, way = abs(pitch - held), abs(nearest - held)
-        self._hops_away = self._hops_away + 1 if way and gone > (0.5 + _MARGIN) * way else 0
-        if self._hops_away >= _MOVE_HOPS:
-            held, self._hops_away = nearest, 0
-        self._held = held
-        return held
+
+def snap(note: Snapped, pitch: float, scale: Sequence[float]) -> float:
+    """Follow a note for one hop. The plugin compiles this, so it allocates nothing."""
+    low, high = 0, len(scale) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if scale[middle] <= pitch else (low, middle)
+    nearest = scale[low] if pitch - scale[low] <= scale[high] - pitch else scale[high]
+    held = nearest if note.hops_away < 0 else note.held
+    gone, way = abs(pitch - held), abs(nearest - held)
+    note.hops_away = note.hops_away + 1 if way and gone > (0.5 + _MARGIN) * way else 0
+    if note.hops_away >= _MOVE_HOPS:
+        held, note.hops_away = nearest, 0
+    note.held = held
+    return held
+
+
+def scale_of(tuning: Tuning, key: str | None) -> tuple[float, ...]:
+    """The pitches to snap to, rising, as MIDI keys with a fraction that stay put as A4 drifts."""
+    is_pinned = tuning.scale and tuning.scale.key_map  # to frequencies of its own
+    return _scale(tuning if is_pinned or not tuning.follows else replace(tuning, a4_hz=A4_HZ), key)
+
+
+@lru_cache(maxsize=8)
+def _scale(tuning: Tuning, key: str | None) -> tuple[float, ...]:
+    def nearest(pitch: float) -> float:
+        return round(key_of_hz(tuning.snap(hz_of_key(pitch, tuning.a4_hz), key), tuning.a4_hz), 9)
+
+    def between(low: float, high: float) -> list[float]:
+        if high - low < _FINEST_SEMITONES or not low < (middle := nearest((low + high) / 2)) < high:
+            return []
+        return [*between(low, middle), middle, *between(middle, high)]
+
+    low, high = (nearest(key_of_hz(hz, tuning.a4_hz)) for hz in _REACH_HZ)
+    return low, *between(low, high), high

@@ -99,5 +99,5 @@ def _apply(config: Config, callback: "AudioCallback") -> None:
         if _settable(name):
             setattr(callback.engine, name, value)
     if callback.synthesizer:
-        callback.synthesizer.config = config
+        callback.synthesizer.configure(config)
     callback.monitor.configure(config.settings, config.positions)

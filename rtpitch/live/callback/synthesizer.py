@@ -4,13 +4,13 @@ import numpy as np
 
 from rtpitch.common import limits
 from rtpitch.common.sounds import REFERENCE, SOUNDS
-from rtpitch.common.units import amplitude_of_db, hz_of_key, ratio_of_semitones
+from rtpitch.common.units import amplitude_of_db, hz_of_key, key_of_hz, ratio_of_semitones
 from rtpitch.config import Config
 from rtpitch.dsp.jit import Floats
 from rtpitch.dsp.synthesis import make_synthesis, synthesize
 from rtpitch.frames import Frame, Note
 from rtpitch.tuning import parse_note
-from rtpitch.tuning.snapping import Snapper
+from rtpitch.tuning.snapping import Snapped, scale_of, snap
 
 _VOICES = 6 * limits.MAX_SOURCES  # room for the tails of a fast strum
 _LOUD_DB, _SOFT_DB = -12.0, -55.0
@@ -22,22 +22,27 @@ VoiceName = tuple[int, int | str]  # a note's id and its sound, or the tone's id
 
 
 class Synthesizer:
-    """Another thread may set `config`, or call `panic`, at any time."""
+    """Another thread may call `configure` or `panic` at any time."""
 
     def __init__(self, sample_rate: int, config: Config) -> None:
-        self.config = config
+        self.configure(config)
         self._state = make_synthesis(sample_rate, [REFERENCE, *SOUNDS.values()], _VOICES)
         self._slots: dict[VoiceName, int] = {}
-        self._snappers: dict[int, Snapper] = {}
+        self._snappers: dict[int, Snapped] = {}
         self._frame, self._muted = Frame(0.0), frozenset[int]()
         synthesize(self._state, np.zeros((1, 2), np.float32))  # compiles
+
+    def configure(self, config: Config) -> None:
+        if config.settings.snap:
+            scale_of(config.tuning, config.settings.snap)  # so that the callback finds it made
+        self._config = config
 
     def panic(self) -> None:
         """Notes that are still being played stay silent until they are struck again."""
         self._muted = frozenset(note.id for note in self._frame.notes)
 
     def play(self, frame: Frame) -> None:
-        self._frame, config = frame, self.config
+        self._frame, config = frame, self._config
         settings, earlier, self._slots = config.settings, self._slots, {}
         gain = amplitude_of_db(settings.sound_gain_db)
         if settings.tone:
@@ -45,9 +50,7 @@ class Synthesizer:
             self._hold((_TONE_ID, settings.tone), earlier, 0, hz, gain * _TONE_LEVEL, 1.0)
         notes = [note for note in frame.notes if settings.sound and note.id not in self._muted]
         self._snappers = {
-            note.id: self._snappers.get(note.id) or Snapper(settings.snap)
-            for note in notes
-            if settings.snap
+            note.id: self._snappers.get(note.id) or Snapped() for note in notes if settings.snap
         }
         for note in notes:
             sound, level_db = _SOUND_NUMBERS[settings.sound or ""], note.level_db
@@ -67,7 +70,10 @@ class Synthesizer:
         hz, shift = note.f0, config.settings.transpose
         if snapper := self._snappers.get(note.id):
             tuning = config.tuning.at(self._frame)
-            hz = hz_of_key(snapper.snap(note.nominal_f0, tuning), tuning.a4_hz)
+            pitch = key_of_hz(note.nominal_f0, tuning.a4_hz)
+            hz = hz_of_key(
+                snap(snapper, pitch, scale_of(tuning, config.settings.snap)), tuning.a4_hz
+            )
         if note.position is not None and note.position < len(config.positions):
             shift += config.positions[note.position].transpose
         return hz * ratio_of_semitones(shift)
