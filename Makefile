@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs plugin
 
 demo: $(VENV)/has-rtpitch
 	$(BIN)/rtpitch demo
@@ -18,6 +18,9 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 
 docs: $(VENV)/has-rtpitch
 	$(BIN)/python docs/make_options.py
+
+plugin: $(VENV)/has-rtpitch
+	$(BIN)/python -m plugin
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

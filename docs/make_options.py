@@ -13,9 +13,9 @@ HEAD = """# Options
 `rtpitch live` takes all of these but Transcribing. `demo` takes Listening, Tuning, MIDI and Tuner;
 `track` takes `--channels`, Listening, Tuning and MIDI; `evaluate` takes `--channels` and Listening;
 and `transcribe` takes Transcribing and those others that shape a score. Each also takes
-[`--settings`](app.md#settings-files), and `rtpitch COMMAND --help` adds its own. An option with *Keys*
-can be changed while playing, on the browser's page or by those keys in the terminal: up, down and,
-where there is a third, auto.
+[`--settings`](app.md#settings-files), and `rtpitch COMMAND --help` adds its own. An option with
+*Keys* can be changed while playing, on the browser's page or by those keys in the terminal: up,
+down and, where there is a third, auto.
 """
 COLUMNS = "| Option | Meaning | Values | Default | Keys |\n|---|---|---|---|---|"
 

@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 from rtpitch.common import limits
 from rtpitch.common.errors import RtpitchError, require_whole
 from rtpitch.common.profiles import checked_profile
-from rtpitch.common.units import A4_KEY, db_of_power, hz_of_key, power_of_db
+from rtpitch.common.units import db_of_power, power_of_db
 from rtpitch.dsp.jit import compile_for
 from rtpitch.dsp.stream import make_stream, reset_stream, samples_by_hop
 from rtpitch.frames import Frame, Note, Source
 from rtpitch.methods import DEFAULT_METHOD, make_method
 from rtpitch.methods.protocol import Setup
 from rtpitch.notes.observation import NO_POSITION, SOURCE_FIELDS
+from rtpitch.notes.reference import followed_a4_hz
 from rtpitch.notes.responses import DEFAULT_RESPONSE, RESPONSES
 from rtpitch.notes.stage import make_note_stage, reset_note_stage
 from rtpitch.notes.tracks import NOTE_FIELDS
@@ -184,7 +185,7 @@ class Engine:
             tuple(sources),
             tuple(notes),
             db_of_power(self._level.item() + _SILENCE),
-            round(hz_of_key(A4_KEY + self._detuning.item()), 1),
+            followed_a4_hz(self._detuning.item()),
         )
         self._hops += 1
         rate = self._setup.sample_rate

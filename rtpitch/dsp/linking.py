@@ -33,15 +33,7 @@ class _Part(_Unoptimised):
 
 class Program(_Unoptimised):
     def finalize(self) -> None:
-        module = self._final_module
-        own = {value.name for value in _defined(module)}
-        for library in _needed_by(self, set()):
-            module.link_in(library._get_module_for_linking(), preserve=True)
-        for value in _defined(module):
-            if value.name not in own:
-                value.linkage = "internal"  # so LLVM may change its arguments, or drop it
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(module, builder)
+        link_and_optimise(self, {value.name for value in _defined(self._final_module)})
         self._finalize_final_module()
 
     def _get_module_for_linking(self) -> Any:
@@ -74,6 +66,17 @@ def compile_part(function: Callable[..., Any], arguments: Any, options: dict[str
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _Part(target.codegen(), function.__name__)
     return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+
+
+def link_and_optimise(library: Any, visible: set[str]) -> None:
+    module = library._final_module
+    for callee in _needed_by(library, set()):
+        module.link_in(callee._get_module_for_linking(), preserve=True)
+    for value in _defined(module):
+        if value.name not in visible:
+            value.linkage = "internal"  # so LLVM may change its arguments, or drop it
+    passes, builder = library._codegen._module_pass_manager()
+    passes.run(module, builder)
 
 
 def callable_type(key: object, compile_with: Callable[[Any], Any]) -> Any:

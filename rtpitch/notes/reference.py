@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from rtpitch.dsp.jit import Records, kernel
+from rtpitch.common.units import A4_KEY, hz_of_key
+from rtpitch.dsp.jit import Records, kernel, plain_kernel
 
 _COUNTED_HOPS = 20  # of each note, so that a drone is one opinion
 _MEMORY_HOPS = 60 * _COUNTED_HOPS
@@ -35,3 +36,8 @@ def follow_reference(reference: Records, notes: Records) -> None:
         offset = nearest
     if abs(offset - reference.semitones) > _DEAD_BAND:
         reference.semitones = offset
+
+
+@plain_kernel
+def followed_a4_hz(semitones: float) -> float:
+    return round(10 * hz_of_key(A4_KEY + semitones)) / 10
