@@ -12,7 +12,7 @@ from plugin import processor
 from rtpitch.dsp.jit import OPTIONS
 from rtpitch.dsp.linking import compile_part, link_and_optimise
 
-ENTRIES = processor.create, processor.activate, processor.run
+ENTRIES: tuple[Any, ...] = processor.create, processor.activate, processor.run
 
 
 def compile_kernels() -> bytes:

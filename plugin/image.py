@@ -91,7 +91,7 @@ def lay_out(variants: Sequence[Any], lasting: Collection[str], constant: Collect
 
 def _leaves(tree: Any, path: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(tree, tuple):
-        for name, branch in tree._asdict().items():  # type: ignore[attr-defined]
+        for name, branch in tree._asdict().items():
             yield from _leaves(branch, f"{path}{name}.")
     else:
         yield path, tree

@@ -5,10 +5,12 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from rtpitch.app.equipment import Equipment, survey
 from rtpitch.app.memory import Memory
+from rtpitch.app.sound_check import SoundCheck
 from rtpitch.common.errors import RtpitchError
 from rtpitch.config import Config, configure_from
 from rtpitch.live.hub.notices import Notices
@@ -41,6 +43,7 @@ class Console:
         self._looking: Future[Equipment] | None = None
         self._look_at, self._save_at, self._fault = 0.0, math.inf, ""
         self._notices.post(memory.notice)
+        self.sound_check = SoundCheck()
         self._want(given)
 
     @property
@@ -59,6 +62,8 @@ class Console:
         self.status = status = update.status
         if found_players or now >= self._save_at:
             self.save()
+        if preset := self.sound_check.follow(update):
+            self._use_players(preset)
         own = self._notices.line(now)
         if (
             self._session
@@ -123,6 +128,13 @@ class Console:
             self._presets[config.preset_name] = _Panning(
                 config.positions, _some(given, "preset", "pan")
             )
+
+    def _use_players(self, path: Path) -> None:
+        players = tuple(self.sound_check.players)
+        if len(players) > 1:
+            self._presets[path.stem] = _Panning(players, {"preset": str(path)})
+            self._wanted = replace(self._wanted, preset_name="")  # it may have had this name
+            self.change(preset=path.stem)
 
     def _fit(self) -> None:
         self.config, stand_ins = self.equipment.fitted(self._wanted)

@@ -51,7 +51,7 @@ class AppControls(Controls):
         return super().changes(name, value) | ({"channels": None} if name == "device" else {})
 
     def extras(self) -> dict[str, object]:
-        status = self.status
+        status, check = self.status, self._console.sound_check
         return {
             "app": {
                 "guiding": self._guiding,
@@ -59,11 +59,17 @@ class AppControls(Controls):
                 "running": status.running,
                 "recorded": time.monotonic() - self._recording_since if status.recording else None,
                 "saved": self._saved,
+                "sound_check": {"message": check.message, "busy": check.is_busy},
             }
         }
 
     def obey(self, name: str, value: Any, *, is_local: bool) -> str:
-        with_files = {"record": self._record, "save": self._save, "load": self._load}
+        with_files = {
+            "record": self._record,
+            "save": self._save,
+            "load": self._load,
+            "check": self._check,
+        }
         if name in with_files:
             if not is_local:
                 raise RtpitchError(NOT_FROM_AFAR)
@@ -75,8 +81,7 @@ class AppControls(Controls):
             self._saved = saved_names()
             self._console.look_again()
         elif name == "find":
-            if AUTO not in self.status.presets:
-                raise RtpitchError("Players are told apart by two channels; choose a pair of them.")
+            self._need_two_channels()
             self._console.change(preset="")  # so that a second search starts afresh
             self._console.change(preset=AUTO)
         else:
@@ -94,6 +99,17 @@ class AppControls(Controls):
         elif not (self.status.recording and self.link.config.settings.record):
             self._console.change(record=takes.new_take())
             self._recording_since = time.monotonic()
+        return ""
+
+    def _need_two_channels(self) -> None:
+        if len(self.status.peaks_db) != 2 or not self.status.running:
+            raise RtpitchError("Players are told apart by two channels; choose a pair of them.")
+
+    def _check(self, player: object) -> str:
+        """`player` is a profile or nothing, a colon, and a name."""
+        self._need_two_channels()
+        profile, _, name = str(player or "").partition(":")
+        self._console.sound_check.listen_to(name, profile or None)
         return ""
 
     def _save(self, name: object) -> str:

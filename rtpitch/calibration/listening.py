@@ -1,11 +1,12 @@
 """Pick the part of a recording to calibrate on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rtpitch.calibration.panning import LISTEN_SECONDS
+from rtpitch.calibration.panning import LISTEN_SECONDS, Panning, find_panning
 from rtpitch.common import limits
 from rtpitch.common.units import power_of_db
 
@@ -29,3 +30,9 @@ def first_sound(
         if len(kept) == wanted:
             break
     return np.concatenate([rest[:0], *kept])
+
+
+def listen_for_panning(blocks: Iterator[NDArray[np.float32]], sample_rate: int) -> Panning:
+    """Take as much of the blocks as is needed."""
+    more = partial(first_sound, blocks, sample_rate)
+    return find_panning(more(), sample_rate, more)

@@ -37,7 +37,7 @@ def with_config(*wanted: type[Group] | str, **defaults: Any) -> Callable[[Comman
         @functools.wraps(command)
         def flat(settings: str | None, context: typer.Context, **values: Any) -> None:
             flags = {each.name: _read(each, values.pop(each.name)) for each in entries}
-            typed = {name: value for name, value in flags.items() if _was_typed(name, context)}
+            typed = {name: value for name, value in flags.items() if was_typed(name, context)}
             stored = {} if settings is None else load_settings(find_settings(settings))
             stored = {name: value for name, value in stored.items() if name in flags}
             command(config=configure_from(overridden(defaults | stored, typed)), **values)
@@ -51,7 +51,7 @@ def with_config(*wanted: type[Group] | str, **defaults: Any) -> Callable[[Comman
     return decorate
 
 
-def _was_typed(name: str, context: typer.Context) -> bool:
+def was_typed(name: str, context: typer.Context) -> bool:
     source = context.get_parameter_source(name)
     return source is not None and source.name == "COMMANDLINE"
 

@@ -11,8 +11,7 @@ from typing import Protocol
 from rtpitch.advice.clipping import ClippingWatch
 from rtpitch.advice.gate import GateWatch
 from rtpitch.advice.offset import OffsetWatch
-from rtpitch.calibration.listening import first_sound
-from rtpitch.calibration.panning import find_panning
+from rtpitch.calibration.listening import listen_for_panning
 from rtpitch.common.errors import RtpitchError
 from rtpitch.config import Config
 from rtpitch.engine import Engine
@@ -86,7 +85,7 @@ class Tracking(ExitStack):
         audio = self.audio
         if config.auto:
             ahead, self._blocks = stack.enter_context(read_twice(audio))
-            panning = find_panning(first_sound(ahead, audio.sample_rate), audio.sample_rate)
+            panning = listen_for_panning(ahead, audio.sample_rate)
             self._user.report(f"{audio.name}: {panning.verdict}")
             return panning.positions
         if audio.channels == 1 and len(config.positions) > 1:

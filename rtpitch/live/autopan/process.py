@@ -1,4 +1,4 @@
-"""Find the panning from the first ten seconds of playing, in a process that may take its time."""
+"""Find the panning from the first playing, in a process that may take its time."""
 
 import os
 from collections.abc import Iterator
@@ -14,13 +14,12 @@ def run(hub: Channel, inbox: Inbox, job: object) -> None:
     if not isinstance(first := inbox.take()[1], Hop):
         return
     # Imported only now, so as not to slow the engine's start.
-    from rtpitch.calibration.listening import first_sound
-    from rtpitch.calibration.panning import find_panning
+    from rtpitch.calibration.listening import listen_for_panning
     from rtpitch.files.read.decoding import Block
 
     def blocks() -> Iterator[Block]:
         while isinstance(hop := inbox.take()[1], Hop) and hop.form == first.form:
             yield hop.audio()
 
-    found = find_panning(first_sound(blocks(), first.sample_rate), first.sample_rate)
+    found = listen_for_panning(blocks(), first.sample_rate)
     hub.send((found.verdict, found.positions))

@@ -14,7 +14,9 @@ class AutopanClient:
 
     @property
     def hint(self) -> str:
-        return "Finding the panning: everybody play for ten seconds." if self.child else ""
+        return (
+            "Finding the panning: everybody play, for 10 s or in a room 30 s." if self.child else ""
+        )
 
     def want(self, wanted: bool) -> None:
         if wanted != self._wanted:

@@ -33,7 +33,7 @@ def make_sound(
 ) -> Sound:
     numbers = np.arange(1.0, harmonics + 1)
     groups = np.array([_least_divisor(h) for h in range(1, harmonics + 1)])
-    size = len(spectrum.padded)
+    size = 2 * (len(spectrum.power) - 1)
     # The paper subtracts five bins of a spectrum that has no padding.
     lobe = np.abs(np.fft.rfft(spectrum.window, size)[: int(2.5 * size / len(spectrum.window)) + 1])
     return Sound(

@@ -31,6 +31,9 @@ export function startApp(send) {
     stoppedHere = wasRecording;
     send("record", !wasRecording);
   });
+  find("#check").addEventListener("click", () => {
+    send("check", `${JSON.parse(find("#check-profile").value) ?? ""}:${find("#check-name").value}`);
+  });
   const save = () => send("save", find("#save-name").value);
   find("#save").addEventListener("click", save);
   find("#save-name").addEventListener("keydown", ({ key }) => key === "Enter" && save());
@@ -44,6 +47,11 @@ export function showApp({ app, lead }) {
   setText(find("#heard"), heard ? `✓ That was ${heard}.` : "Listening… If nothing shows, go back and try another channel.");
   find("#heard").classList.toggle("good", Boolean(heard));
   showRecording(app.recorded);
+  setText(find("#check-message"), app.sound_check.message);
+  find("#check").disabled = app.sound_check.busy;
+  if (!find("#check-profile").length) {
+    find("#check-profile").append(...[...find("[name=profile]")].map(({ text, value }) => new Option(text, value)));
+  }
   resize(find("#saved"), app.saved.length, () => make("button", { title: "Use these settings" })).forEach((button, index) => {
     setText(button, app.saved[index]);
     setData(button, "load", app.saved[index]);
