@@ -68,7 +68,7 @@ def _likelihoods(partials: Partials, dryness: float) -> Floats:
         cross = (partials.cross * np.exp(-2e-3j * np.pi * partials.hz * delay_ms)).real
         nearness = along + np.outer(direct * cross, sines).astype(np.float32)
         table.append(np.add.reduceat(np.log(scale / (1 - nearness) ** 2 + _STRAYS), starts))
-    return _TEMPER * np.stack(table, axis=1).astype(float)
+    return np.stack(table, axis=1, dtype=np.float64) * np.float64(_TEMPER)
 
 
 def _places(table: Floats, most: int) -> list[Place]:

@@ -21,6 +21,7 @@ class Quartet(NamedTuple):
     sample_rate: int
     times: NDArray[np.float64]
     f0_hz: NDArray[np.float64]  # (part, time), 0 for a rest
+    onsets: NDArray[np.float64]  # rows of a time and Hz
 
     def mono(self) -> NDArray[np.float64]:
         return _levelled(self.stems.sum(axis=0))
@@ -34,7 +35,7 @@ class Quartet(NamedTuple):
 
 
 def read_quartets(data: Path, seconds: float | None = None) -> list[Quartet]:
-    """Read each folder of `data/quartets`: a FLAC file a part, and f0.csv."""
+    """Read each folder of `data/quartets`: a FLAC file a part, f0.csv and notes.csv."""
     tables = sorted(data.glob("quartets/*/f0.csv"))
     if not tables:
         raise RtpitchError(f"{data} has no quartets/*/f0.csv; name the folder of recordings")
@@ -47,7 +48,8 @@ def _read(folder: Path, seconds: float | None) -> Quartet:
     stems = np.array([soundfile.read(folder / f"{part}.flac", length)[0] for part in PARTS])
     table = np.loadtxt(folder / "f0.csv", delimiter=",", skiprows=1)
     table = table[table[:, 0] < stems.shape[1] / rate]
-    return Quartet(stems, rate, table[:, 0], table[:, 1:].T)
+    onsets = np.loadtxt(folder / "notes.csv", delimiter=",", skiprows=1, ndmin=2)
+    return Quartet(stems, rate, table[:, 0], table[:, 1:].T, onsets[onsets[:, 0] < table[-1, 0]])
 
 
 def _levelled(mix: NDArray[np.float64]) -> NDArray[np.float64]:

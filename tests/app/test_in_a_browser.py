@@ -11,7 +11,9 @@ from playwright.sync_api import expect
 
 from demos.benchmarks import jack_rig
 from demos.benchmarks.jack_rig import wait_for
+from rtpitch.presets import load_preset
 from tests.app.launching import launched, strongest_hz
+from tests.calibration.rooms import in_a_room
 from tests.live.stage import sounding, wait_for_note, wait_for_silence
 from tests.notes.sounds import plucked
 from tests.support import RATE, cents, pan, tone
@@ -207,3 +209,23 @@ def test_with_no_device_at_all_a_dropped_file_becomes_a_roll(page, no_jack, home
         page.get_by_label("Shortest note").fill("300")
         expect(page.locator("#roll-summary")).to_contain_text("2 notes")
         assert keys_of(download(page, page.get_by_text("Download MIDI"), home)) == [57, 64]
+
+
+def test_a_sound_check_names_and_places_each_player(page, player, home):
+    with launched() as address:
+        page.goto(address)
+        choose(page, "device", "player")
+        expect(page.locator(".step [role=meter]")).to_have_count(2, timeout=240_000)
+        for button in "Next", "Next", "Done", "Settings":
+            page.get_by_role("button", name=button).click()
+        for name, angle in ("<b>lead", 25), ("bass", 70):
+            player.play(in_a_room(angle, -10, 8), loop=True)
+            page.locator("#check-name").fill(name)
+            page.locator("#check-profile").select_option(label="guitar")
+            page.get_by_role("button", name="Listen to this player").click()
+            expect(page.locator("#check-message")).to_contain_text(f"{name} at", timeout=120_000)
+        expect(page.locator("#check-message")).to_contain_text("<b>lead at")
+    stored = tomllib.loads((home / "config/rtpitch/settings.toml").read_text())
+    lead, bass = load_preset(stored["preset"]).positions
+    assert (lead.name, bass.name, bass.profile) == ("<b>lead", "bass", "guitar")
+    assert (lead.angle, bass.angle) == pytest.approx((25, 70), abs=4)

@@ -78,8 +78,9 @@ def test_klapuri_mixtures(quick):
 
 def test_pertusa_stages(quick):
     rows = figures(quick("pertusa_stages.py"))
-    assert len(rows) == 5
-    assert rows[-1][2] > rows[-1][-1] > 0.2  # looking ahead costs accuracy when live
+    assert len(rows) == 6
+    assert rows[4][2] > rows[4][5] > 0.2  # looking ahead costs accuracy when live
+    assert rows[4][6] > rows[0][6]  # and tracking improves the notes
 
 
 def test_compare_methods(quick):

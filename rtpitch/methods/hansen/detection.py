@@ -8,7 +8,9 @@ from scipy.special import fdtri
 from rtpitch.common.units import db_of_power
 from rtpitch.dsp.harmonics import FRAME, MAX_HARMONICS, synthesise
 from rtpitch.dsp.jit import Doubles, Integers, Records, inline_kernel, kernel
+from rtpitch.dsp.spectrum import Spectrum
 from rtpitch.methods.hansen.fit import Fit, fit_order, pose_candidate
+from rtpitch.methods.hansen.prominence import stands_out
 from rtpitch.methods.hansen.pursuit import Mixture
 from rtpitch.methods.hansen.residual import NOISE_FLOOR, Residual, Steering, shift
 
@@ -16,6 +18,7 @@ _FALSE_ALARM_RATE = 0.05
 # The test takes the noise to be white and the model exact, so by itself it passes every scrap
 # that an imperfect fit leaves. A source must also explain this share of the frame.
 _LEAST_SHARE = 0.025
+_BEYOND_DOUBT = 0.9  # of the frame; a low or a bare note's harmonics need not stand out
 _SENSITIVITY_SPAN = 100.0  # by this factor both thresholds fall from sensitivity 0 to 1
 _ORDERS = np.arange(1, MAX_HARMONICS + 1)
 _THRESHOLDS = fdtri(_ORDERS, FRAME - _ORDERS, 1 - _FALSE_ALARM_RATE)
@@ -41,6 +44,7 @@ def detect(
     residual: Residual,
     panning: Steering,
     fit: Fit,
+    spectrum: Spectrum,
     sensitivity: float,
     notes: Records,
 ) -> int:
@@ -56,8 +60,10 @@ def detect(
             break
         source = mixture.sources[slot]
         left = _left_by(source, source.f0, residual, panning, fit)
-        ratio = margin(_total(residual.energies), left, source.order, sensitivity)
-        if ratio > 1 or detector.polyphony > 0:
+        before = _total(residual.energies)
+        ratio = margin(before, left, source.order, sensitivity)
+        is_note = before - left > _BEYOND_DOUBT or stands_out(spectrum, source.f0, sensitivity)
+        if (ratio > 1 and is_note) or detector.polyphony > 0:
             notes[count].confidence, detector.slots[count] = ratio / (1 + ratio), slot
             count += 1
             synthesise(source.f0, source.order, fit.amplitudes, mixture.spectra[slot])

@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 from rtpitch.common.limits import PAPERS_RANGE_HZ
-from rtpitch.dsp.harmonics import FRAME, RATE
+from rtpitch.dsp.harmonics import RATE
 from rtpitch.dsp.jit import Records, kernel
+from rtpitch.dsp.spectrum import Spectrum, measure_spectrum
 from rtpitch.dsp.stream import Stream, advance, frame_power
 from rtpitch.methods.hansen.detection import NoteCounter, detect, make_detector, measure_notes
 from rtpitch.methods.hansen.fit import Fit, make_fit
+from rtpitch.methods.hansen.prominence import HISTORY, make_long_spectrum
 from rtpitch.methods.hansen.pursuit import Mixture, make_mixture, pursue
 from rtpitch.methods.hansen.residual import (
     Residual,
@@ -32,6 +34,7 @@ class State(NamedTuple):
     fit: Fit
     mixture: Mixture
     detector: NoteCounter
+    spectrum: Spectrum
     envelopes: Records
 
 
@@ -43,12 +46,12 @@ def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
         power, sensitivity = frame_power(stream), stream.status[0].sensitivity
         load_frame(residual, stream, power)
         pursue(mixture, residual, panning, state.search, fit)
+        measure_spectrum(stream, state.spectrum)
+        detector, notes = state.detector, stage.observations
         found = detect(
-            state.detector, mixture, residual, panning, fit, sensitivity, stage.observations
+            detector, mixture, residual, panning, fit, state.spectrum, sensitivity, notes
         )
-        measure_notes(
-            state.detector, mixture, residual, panning, fit, power, stage.observations[:found]
-        )
+        measure_notes(detector, mixture, residual, panning, fit, power, notes[:found])
     mark_attacks(stage.observations[:found], state.envelopes)
     return decide_notes(stage, found)
 
@@ -57,7 +60,7 @@ class Pursuit:
     """The methods differ only in these settings, so they share one compiled hop."""
 
     rate = RATE
-    history = FRAME
+    history = HISTORY
     delay = 0.0
     hop = staticmethod(hop)
 
@@ -82,6 +85,7 @@ class Pursuit:
             fit=make_fit(setup.channels, by_variance and panning.steered),
             mixture=make_mixture(setup.channels, sources, em_steps, one_a_place),
             detector=make_detector(sources, setup.polyphony, fmin, fmax),
+            spectrum=make_long_spectrum(setup.channels),
             envelopes=self._describer.envelopes,
         )
 

@@ -27,7 +27,7 @@ class Search(NamedTuple):
     least_own: float  # the share of a candidate that its multiples must not explain; 0: no rule
 
 
-def make_search(codebook: Codebook, *, minima: int = 0, least_own: float = 0.02) -> Search:
+def make_search(codebook: Codebook, *, minima: int = 0, least_own: float = 0.01) -> Search:
     lists = np.zeros(minima, CANDIDATE), np.zeros(_SHORTLIST, CANDIDATE)
     return Search(make_grid(), codebook, *lists, float(least_own))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from rtpitch import Engine, Position
 from rtpitch.common.errors import RtpitchError
@@ -145,3 +146,11 @@ def test_on_real_quartets_the_codebook_and_the_panning_each_help(data):
     assert full < 0.35
     assert error("hansen", [Position(45)]) > full + 0.03
     assert error("hansen-ls", duo) > full + 0.15
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("centre_hz", [120, 400])
+def test_coloured_noise_is_no_note(method, centre_hz):
+    band = signal.butter(2, [centre_hz / 2, centre_hz * 2], "bandpass", fs=RATE, output="sos")
+    rumble = signal.sosfilt(band, np.random.default_rng(0).normal(0, 0.3, 3 * RATE))
+    assert np.mean([bool(sources) for sources in settled(rumble, method)]) < 0.1
