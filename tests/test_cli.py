@@ -55,8 +55,9 @@ def test_a_mistake_gets_one_line(arguments, message):
 
 def test_bench_reports_every_figure():
     options = "bench", "--seconds", 1, "--rate", 44_100, "--positions", 0, "--positions", 3
-    result = json.loads(rtpitch(*options, "--json").stdout)
+    result = json.loads(rtpitch(*options, "--launch", "--json").stdout)
 
+    assert list(result["launch"]) == ["first run", "once compiled"]
     assert [(row["rate"], row["positions"]) for row in result["hops"]] == [(44_100, 0), (44_100, 3)]
     for row in result["hops"]:
         assert 0 < row["median"] < row["p99"] < row["p99.9"] < row["worst"]

@@ -24,6 +24,9 @@ def bench(
     odd_input: Annotated[
         bool, typer.Option("--odd-input", help="Also time silence, DC, denormals, NaN and so on.")
     ] = False,
+    launch: Annotated[
+        bool, typer.Option("--launch", help="Also time the start of live, and a first compilation.")
+    ] = False,
     seconds: Annotated[float, typer.Option(help="Of music, for each row.")] = 60,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not tables.")] = False,
 ) -> None:
@@ -33,6 +36,7 @@ def bench(
 
     from rtpitch.engine import Engine
     from rtpitch.evaluation.benchmark import hops, processes, stages
+    from rtpitch.evaluation.benchmark.launch import launch_seconds
 
     with compile_progress():
         for name in dict.fromkeys([DEFAULT_METHOD, *(case[0] for case in wanted)]):
@@ -48,10 +52,14 @@ def bench(
             for label, count in (("mono", 0), ("2 positions", 2), ("4 positions", 4))
         }
         programs = processes.whole_programs(seconds)
+        starts = launch_seconds() if launch else {}
     if as_json:
-        print(json.dumps({"format": 1, "hops": rows, "stages": shares, "programs": programs}))
+        figures = {"hops": rows, "stages": shares, "programs": programs, "launch": starts}
+        print(json.dumps({"format": 1} | figures))
     else:
         _print_tables(rows, shares, programs)
+        for name, wait in starts.items():
+            print(f"From launch to the first frame, {name}: {wait:.2f} s")
     if not processes.peer_is_installed():
         report("To compare with Basic Pitch, install basic-pitch and onnxruntime.")
 
