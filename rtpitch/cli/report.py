@@ -42,7 +42,7 @@ def compile_progress() -> Iterator[None]:
 
     def announce(name: str) -> None:
         if not names:
-            report("Compiling for this processor. This happens once, in a minute or two.")
+            report("Compiling for this processor. This happens once, in about a minute.")
         names.append(name)
         if show:
             print(f"\r  kernel {len(names)}: {name:32}", end="", file=sys.stderr)

@@ -1,11 +1,11 @@
 """Is the compiled code kept from one launch to the next, and is it fast enough?"""
 
 from collections.abc import Iterator
-from typing import Any, cast
 
 from rtpitch.common import limits
 from rtpitch.common.errors import describe
 from rtpitch.doctor.finding import Finding, fault, on_this_system
+from rtpitch.dsp.jit import cache_folder
 from rtpitch.engine import Engine
 from rtpitch.evaluation.benchmark.hops import Case, time_hops
 from rtpitch.methods import DEFAULT_METHOD
@@ -16,7 +16,7 @@ _MOST_LOAD = 0.3  # a device's period may be a third of a hop
 
 
 def check_kernels() -> Iterator[Finding]:
-    folder = cast(Any, hop).stats.cache_path
+    folder = cache_folder(hop)
     try:
         Engine()
     except Exception as error:  # a cache that was cut short fails in many ways

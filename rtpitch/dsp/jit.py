@@ -97,6 +97,11 @@ def compile_for(function: Callable[..., Any], *arguments: object) -> Callable[..
     return cast(Callable[..., Any], cast(Kernel, function).program.compile(signature))
 
 
+def cache_folder(function: Callable[..., Any]) -> str | None:
+    """Where a kernel is kept, if any folder can be written."""
+    return cast(str | None, cast(Kernel, function).program.stats.cache_path)
+
+
 @contextmanager
 def watching_compiles(on_compile: Callable[[str], None]) -> Iterator[None]:
     """Within this block, call back with the name of each kernel that the cache does not have."""

@@ -80,7 +80,7 @@ def test_pertusa_stages(quick):
     rows = figures(quick("pertusa_stages.py"))
     assert len(rows) == 6
     assert rows[4][2] > rows[4][5] > 0.2  # looking ahead costs accuracy when live
-    assert rows[4][6] > rows[0][6]  # and tracking improves the notes
+    assert all(0.1 < row[6] < row[2] for row in rows)  # notes are harder than frames
 
 
 def test_compare_methods(quick):

@@ -3,6 +3,8 @@
 python -m tests.fuzz.parsers NAME -max_total_time=180
 """
 
+import gc
+import inspect
 import json
 import sys
 import tempfile
@@ -100,7 +102,9 @@ def outcome(name, content, folder):
 def fuzz(name, options):
     import atheris
 
-    atheris.instrument_all()
+    for each in gc.get_objects():  # instrumenting the libraries as well takes many minutes
+        if inspect.isfunction(each) and str(each.__module__).startswith("rtpitch"):
+            atheris.instrument_func(each)
     with tempfile.TemporaryDirectory() as corpus, tempfile.TemporaryDirectory() as folder:
         for number, example in enumerate(EXAMPLES[name]):
             Path(corpus, str(number)).write_bytes(example)
