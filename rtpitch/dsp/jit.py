@@ -40,9 +40,9 @@ _watchers: list[Callable[[str], None]] = []
 class Kernel:
     """A function that other kernels take in as code, and that Python calls as a cached program."""
 
-    def __init__(self, function: Callable[..., Any], *, nogil: bool = False) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
-        self.function, self.is_compiled, self._nogil = function, False, nogil
+        self.function, self.is_compiled = function, False
         _kernels.append(self)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -50,9 +50,9 @@ class Kernel:
 
     @functools.cached_property
     def program(self) -> Any:
-        compiled = numba.njit(
-            nogil=self._nogil, no_cfunc_wrapper=True, pipeline_class=ProgramCompiler, **OPTIONS
-        )(self.function)
+        compiled = numba.njit(no_cfunc_wrapper=True, pipeline_class=ProgramCompiler, **OPTIONS)(
+            self.function
+        )
         with suppress(RuntimeError):  # no folder can be written, so every launch must compile
             compiled.enable_caching()
             # Numba watches only a kernel's own file, and would keep old copies of those it calls.
@@ -73,11 +73,6 @@ class Kernel:
 def kernel(function: Function) -> Function:
     """Compile a function on first use and keep it on disk. It cannot allocate."""
     return cast(Function, Kernel(function))
-
-
-def threaded_kernel(function: Function) -> Function:
-    """A kernel that gives up the GIL. An audio callback must not: it may wait to get it back."""
-    return cast(Function, Kernel(function, nogil=True))
 
 
 def inline_kernel(function: Function) -> Function:
