@@ -94,7 +94,8 @@ def _envelope(times: Doubles, weights: Doubles) -> Doubles:
 def _repetition(times: Doubles, weights: Doubles) -> Doubles:
     envelope = _envelope(times, weights)
     envelope -= ndimage.gaussian_filter1d(envelope, 0.5 * _RATE)
-    alike = fft.irfft(np.abs(fft.rfft(envelope, 2 * len(envelope))) ** 2)[: len(envelope)]
+    size = fft.next_fast_len(2 * len(envelope), real=True)  # another takes far more memory
+    alike = fft.irfft(np.abs(fft.rfft(envelope, size)) ** 2, size)[: len(envelope)]
     lags = np.arange(len(alike)) / _RATE
     found = (w * np.interp(60 * beats / _BPM, lags, alike, right=0) for beats, w in _LAGS.items())
     return np.asarray(sum(found) / alike[0] / sum(_LAGS.values()))
