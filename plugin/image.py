@@ -43,9 +43,8 @@ class Layout(NamedTuple):
     lasting_at: int  # its image, in the blob
     lasting_filled: int
     lasting_bytes: int
-    view: Callable[
-        [int, int, int], Any
-    ]  # in a kernel: the tree, from a table, the blob and a block
+    # In a kernel: the tree, from a table, the blob and a block.
+    view: Callable[[int, int, int], Any]
 
 
 def as_array(values: Sequence[Any]) -> NDArray[Any]:

@@ -34,7 +34,7 @@ def doctor(
     with compile_progress():
         kernels = list(check_kernels())
     faults += sum(map(_show, kernels))
-    print(f"{faults} to mend." if faults else "All is well. Play with `rtpitch live`.")
+    print(f"{faults} to mend." if faults else "All is well. Play with `rtpitch app`.")
     raise typer.Exit(1 if faults else 0)
 
 

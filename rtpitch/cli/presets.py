@@ -28,7 +28,7 @@ def presets(
     table = Table("Preset", "Positions (0° is left, 90° right)", box=None, pad_edge=False)
     for name, built_in in BUILT_IN.items():
         table.add_row(name, ", ".join(map(_describe, built_in.positions)))
-    table.add_row("auto", "found from the first ten seconds of sound")
+    table.add_row("auto", "found by listening to the first playing")
     console = Console(highlight=False)
     console.print(table)
     console.print("\nTo make your own: rtpitch presets duo > mine.toml, or rtpitch calibrate.")

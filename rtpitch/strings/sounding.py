@@ -25,9 +25,8 @@ def sounding_pitches(peaks: Peaks, low_hz: float, high_hz: float, most: int) -> 
         return []
     loudest = np.argsort(-peaks.level_db)[:_PEAKS]
     hz, level_db = peaks.hz[loudest], peaks.level_db[loudest] - peaks.level_db.max()
-    left = amplitude_of_db(
-        level_db
-    )  # by power, a weak fundamental and its odd partials would not count
+    # By power, a weak fundamental and its odd partials would not count.
+    left = amplitude_of_db(level_db)
     left /= left.sum()
     found: list[float] = []
     while len(found) < most and left.sum() > _LEAST_SHARE:
@@ -45,9 +44,8 @@ def sounding_pitches(peaks: Peaks, low_hz: float, high_hz: float, most: int) -> 
             break
         multiple = np.rint(f0s / f0s[shares.argmax()])
         is_above = np.abs(cents_of_ratio(f0s / f0s[shares.argmax()] / multiple.clip(1))) < 30
-        best = np.lexsort((shares, multiple * (is_above & (shares >= _NEARLY_ALL * shares.max()))))[
-            -1
-        ]
+        is_as_good = shares >= _NEARLY_ALL * shares.max()
+        best = np.lexsort((shares, multiple * (is_above & is_as_good)))[-1]
         left = left * (partial[best] == 0)
         if all(abs(cents_of_ratio(f0s[best] / other)) > _SAME_CENTS for other in found):
             found.append(float(f0s[best]))
