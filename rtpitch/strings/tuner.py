@@ -102,13 +102,13 @@ class StringTuner:
         claims = assign(pitches, targets, self.locked)
         matches = match_strings(peaks, [claim.centre_hz for claim in claims])
         readings = [StringReading(hz) for hz in targets]
-        for (centre_hz, strings), match in zip(claims, matches, strict=True):
+        for (_, strings), match in zip(claims, matches, strict=True):
             others = [other for other in matches if other is not None and other is not match]
             f0_hz = measure(peaks, match, others) if match and strings else None
             # Another string may sound this note: as its own, or in a strum as a partial.
             partials = slice(None if is_strum(len(pitches), len(targets)) else 1)
-            is_hidden = any(_unisons(centre_hz, other.partials_hz[partials]) for other in others)
             for string in strings:
+                is_hidden = any(_unisons(targets[string], o.partials_hz[partials]) for o in others)
                 if f0_hz and (self.locked is not None or not self._has_twin(targets[string])):
                     cents = float(cents_of_ratio(f0_hz / targets[string]))
                     rival = next((other for other in strings if other != string), None)

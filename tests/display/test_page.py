@@ -144,12 +144,13 @@ def test_a_strum_is_read_string_by_string(page):
     with serving(stage, view="strings") as address:
         watch(page, address, stage)
         reads(row(page, "string 6", "strings"), r"E2 string 6 −1[12]\.\d 81\.\d\d Hz flat")
+        page.wait_for_timeout(500)  # for the last reading, not one on the way to it
         reads(row(page, "string 4", "strings"), r"D3 string 4 silent")
-        page.get_by_label("Your own").fill("A2, A2, G3")
+        page.get_by_label("Your own").fill("E2, A2, A2, D3, G3, B3, E4")
         page.keyboard.press("Enter")
-        expect(page.locator("#strings li")).to_have_count(3)
+        expect(page.locator("#strings li")).to_have_count(7)
         stage.until = 2.75
-        reads(page.locator("#strings"), r"uncertain[\s\S]*G3 string 1 −[78]\.")
+        reads(page.locator("#strings"), r"uncertain[\s\S]*G3 string 3 −[78]\.")
 
 
 def test_names_stay_text(page):
