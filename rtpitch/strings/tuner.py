@@ -102,11 +102,11 @@ class StringTuner:
         claims = assign(pitches, targets, self.locked)
         matches = match_strings(peaks, [claim.centre_hz for claim in claims])
         readings = [StringReading(hz) for hz in targets]
+        # Another string may sound a string's note: as its own, or in a strum as a partial.
+        partials = slice(None if is_strum(len(pitches), len(targets)) else 1)
         for (_, strings), match in zip(claims, matches, strict=True):
             others = [other for other in matches if other is not None and other is not match]
             f0_hz = measure(peaks, match, others) if match and strings else None
-            # Another string may sound this note: as its own, or in a strum as a partial.
-            partials = slice(None if is_strum(len(pitches), len(targets)) else 1)
             for string in strings:
                 is_hidden = any(_unisons(targets[string], o.partials_hz[partials]) for o in others)
                 if f0_hz and (self.locked is not None or not self._has_twin(targets[string])):

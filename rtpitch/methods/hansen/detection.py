@@ -62,8 +62,10 @@ def detect(
         left = _left_by(source, source.f0, residual, panning, fit)
         before = _total(residual.energies)
         ratio = margin(before, left, source.order, sensitivity)
-        is_note = before - left > _BEYOND_DOUBT or stands_out(spectrum, source.f0, sensitivity)
-        if (ratio > 1 and is_note) or detector.polyphony > 0:
+        is_beyond_doubt = before - left > _BEYOND_DOUBT
+        if detector.polyphony > 0 or (
+            ratio > 1 and (is_beyond_doubt or stands_out(spectrum, source.f0, sensitivity))
+        ):
             notes[count].confidence, detector.slots[count] = ratio / (1 + ratio), slot
             count += 1
             synthesise(source.f0, source.order, fit.amplitudes, mixture.spectra[slot])

@@ -46,8 +46,9 @@ def hop(stream: Stream, count: int, state: State, stage: NoteStage) -> int:
         power, sensitivity = frame_power(stream), stream.status[0].sensitivity
         load_frame(residual, stream, power)
         pursue(mixture, residual, panning, state.search, fit)
-        measure_spectrum(stream, state.spectrum)
         detector, notes = state.detector, stage.observations
+        if not detector.polyphony:
+            measure_spectrum(stream, state.spectrum)
         found = detect(
             detector, mixture, residual, panning, fit, state.spectrum, sensitivity, notes
         )

@@ -4,10 +4,10 @@ That test assumes white noise, so any hump in a drum's or a room's spectrum pass
 harmonics also stand above their own neighbourhoods, which takes two frames to resolve.
 """
 
-import math
-
 import numpy as np
 
+from rtpitch.common.limits import DEFAULT_SENSITIVITY
+from rtpitch.common.units import db_of_power
 from rtpitch.dsp.harmonics import FRAME, RATE, TOP_HZ
 from rtpitch.dsp.jit import kernel
 from rtpitch.dsp.spectrum import Spectrum, make_spectrum
@@ -32,12 +32,12 @@ def stands_out(spectrum: Spectrum, f0_hz: int, sensitivity: float) -> bool:
         if h == 1 and height < 0:
             return False
         total += height
-    return total >= count * (_LEAST_DB - _SENSITIVITY_SPAN_DB * (sensitivity - 0.5))
+    return total >= count * (_LEAST_DB - _SENSITIVITY_SPAN_DB * (sensitivity - DEFAULT_SENSITIVITY))
 
 
 @kernel
 def _height_db(spectrum: Spectrum, at: int) -> float:
     around, floor = spectrum.power[max(at - _NEIGHBOURS, _LOWEST_BIN) : at + _NEIGHBOURS], 0.0
     for power in around:
-        floor += math.log10(power) / len(around)
-    return 10 * (math.log10(spectrum.power[at]) - floor)
+        floor += db_of_power(float(power)) / len(around)
+    return db_of_power(float(spectrum.power[at])) - floor
